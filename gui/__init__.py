@@ -1,0 +1,1 @@
+"""The operator's application: the only layer that imports Qt."""

@@ -1,0 +1,1 @@
+"""Rigs, plans, acquisition, run files, analysis and reports."""

@@ -1,0 +1,130 @@
+"""What a result has to say, apart from where it is shown.
+
+Every result describes itself as a `Sheet`. The terminal, the reports and the GUI each draw
+sheets, so all three say the same thing. All text is plain: each renderer escapes it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+# Okabe and Ito's palette, which stays distinct under every common colour blindness.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled values, already rounded and with their units."""
+
+    title: str
+    rows: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table of text. Headings carry the units."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Text:
+    title: str
+    paragraphs: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Series:
+    """One set of values on a chart. Errors are 95 % half-widths; on a line they are a band.
+
+    A `reference` is a law to compare with, drawn thin and grey. `colour` indexes the palette,
+    so that a fit can match its points; by default each series takes the next colour.
+    """
+
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    style: Literal["points", "line", "points+line", "reference"] = "points"
+    x_error: ArrayLike | None = None
+    y_error: ArrayLike | None = None
+    colour: int | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Series on x–y axes. With `x_dates`, x is in seconds since 1970, UTC."""
+
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    x_log: bool = False
+    y_log: bool = False
+    x_dates: bool = False
+    marks: Sequence[tuple[float, str]] = ()
+
+
+@dataclass(frozen=True)
+class Bars:
+    """Horizontal bars, the first at the top."""
+
+    title: str
+    value_label: str
+    labels: Sequence[str]
+    values: Sequence[float]
+    errors: Sequence[float] | None = None
+
+
+@dataclass(frozen=True)
+class Image:
+    """A map of values, rows upward, over (left, right, bottom, top)."""
+
+    title: str
+    x_label: str
+    y_label: str
+    value_label: str
+    values: ArrayLike
+    extent: tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Patch:
+    """A labelled polygon, shaded by its value; None leaves it unshaded."""
+
+    label: str
+    outline: Sequence[tuple[float, float]]
+    value: float | None
+
+
+@dataclass(frozen=True)
+class PatchMap:
+    """Polygons without axes, such as the zones of a hull."""
+
+    title: str
+    value_label: str
+    patches: Sequence[Patch]
+    captions: Sequence[tuple[float, float, str]] = ()
+
+
+Figure = Chart | Bars | Image | PatchMap
+Block = Facts | Grid | Text | Figure
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The answer first, then what supports it. A terminal leaves the figures out."""
+
+    title: str
+    answer: Sequence[str]
+    blocks: Sequence[Block] = ()
+    warnings: Sequence[str] = ()
+    simulated: bool = False
+
+    @property
+    def figures(self) -> list[Figure]:
+        return [block for block in self.blocks if isinstance(block, Figure)]

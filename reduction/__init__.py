@@ -1,0 +1,1 @@
+"""Pure functions of SI arrays. Temperatures are in °C."""

@@ -1,0 +1,215 @@
+"""Moffat's (1988) uncertainty, U95 = √(B² + (tS)²), carried from labelled primitive inputs.
+
+A calculation is a function of a `Draw`, which it asks for the error of each input. It is run
+once with every error nudged in turn, along a leading axis, which gives each source's signed
+part in each result. Run with random errors instead, the same function is the Monte Carlo check.
+
+>>> height = Estimate.measured(0.0225, 5e-5, "height")
+>>> cubed = propagate(lambda draw: {"h3": draw.of(height) ** 3})["h3"][0]
+>>> round(cubed.u95 / cubed.value, 5)
+0.00667
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
+
+from tauwall.reduction.arrays import Array, Number
+
+NORMAL_95 = 1.959964
+_NUDGE = 1e-3
+
+
+@dataclass(frozen=True)
+class Source:
+    """One primitive error. Equal sources are the same error, wherever they appear.
+
+    `scope` tells apart errors of one name: two sensors, or two mountings of a panel. `dof` is
+    None for a systematic error, whose size is a 95 % limit; a random one's is a standard error.
+    """
+
+    name: str
+    scope: str = ""
+    dof: float | None = None
+
+
+def student_t(dof: float) -> float:
+    """The two-sided 95 % factor."""
+    return NORMAL_95 if math.isinf(dof) else float(stdtrit(dof, 0.975))
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value, with the signed part that each source plays in its error.
+
+    Sums and differences keep the signs, so an error that two estimates share cancels.
+    `interval` is the Monte Carlo 95 % interval, where one was computed.
+    """
+
+    value: float
+    parts: Mapping[Source, float] = field(default_factory=dict, repr=False)
+    interval: tuple[float, float] | None = None
+
+    @classmethod
+    def measured(cls, value: float, limit: float, name: str, scope: str = "") -> "Estimate":
+        """A primitive input with a 95 % systematic limit."""
+        return cls(value, {Source(name, scope): limit} if limit else {})
+
+    @property
+    def bias(self) -> float:
+        """B, the systematic 95 % limit."""
+        return math.hypot(*(part for source, part in self.parts.items() if source.dof is None))
+
+    @property
+    def precision(self) -> float:
+        """S, the random standard error."""
+        return math.hypot(*(part for source, part in self.parts.items() if source.dof))
+
+    @property
+    def dof(self) -> float:
+        """S's degrees of freedom, by Welch–Satterthwaite. Infinite where S is 0."""
+        precision = self.precision
+        if not precision:
+            return math.inf
+        total = sum(
+            (part / precision) ** 4 / source.dof
+            for source, part in self.parts.items()
+            if source.dof
+        )
+        return round(1 / total, 9) if total else math.inf
+
+    @property
+    def u95(self) -> float:
+        return math.hypot(self.bias, student_t(self.dof) * self.precision)
+
+    def budget(self) -> dict[str, float]:
+        """Each source's share of U95², largest first. The shares sum to 1."""
+        t, total = student_t(self.dof), self.u95**2
+        shares: dict[str, float] = {}
+        for source, part in self.parts.items():
+            if part and total:
+                size = part * t if source.dof else part
+                shares[source.name] = shares.get(source.name, 0.0) + size**2 / total
+        return dict(sorted(shares.items(), key=lambda item: -item[1]))
+
+    def to_json(self) -> dict[str, Any]:
+        """The five keys of every JSON result. `dof` is null where there is no random part."""
+        dof = self.dof
+        fields: dict[str, Any] = {
+            "value": self.value,
+            "u95": self.u95,
+            "bias": self.bias,
+            "precision": self.precision,
+            "dof": None if math.isinf(dof) else dof,
+        }
+        return fields | ({"interval": list(self.interval)} if self.interval else {})
+
+    def with_part(self, source: Source, part: float) -> "Estimate":
+        return replace(self, parts={**self.parts, source: part}) if part else self
+
+    def __add__(self, other: "Estimate") -> "Estimate":
+        return weighted_sum([self, other], [1.0, 1.0])
+
+    def __sub__(self, other: "Estimate") -> "Estimate":
+        return weighted_sum([self, other], [1.0, -1.0])
+
+    def __mul__(self, factor: float) -> "Estimate":
+        return weighted_sum([self], [factor])
+
+    def __repr__(self) -> str:
+        return f"Estimate({self.value:.6g} ± {self.u95:.2g})"
+
+
+def weighted_sum(estimates: Iterable[Estimate], weights: Iterable[float]) -> Estimate:
+    """Σ wᵢxᵢ, with shared errors added before they are squared."""
+    value = 0.0
+    parts: dict[Source, float] = {}
+    for estimate, weight in zip(estimates, weights, strict=True):
+        value += float(weight) * estimate.value
+        for source, part in estimate.parts.items():
+            parts[source] = parts.get(source, 0.0) + float(weight) * part
+    return Estimate(value, parts)
+
+
+class Draw:
+    """Hands a calculation its inputs' errors, as columns with one row for each trial.
+
+    Without `deviates` every error is zero, and the draw notes which sources were asked for.
+    """
+
+    def __init__(self, deviates: Mapping[Source, Array] | None = None, trials: int = 1) -> None:
+        self._deviates = deviates or {}
+        self._zero = np.zeros((trials, 1))
+        self.sources: dict[Source, None] = {}
+
+    def error(self, source: Source, size: Number) -> Array:
+        """The error of an input whose limit (or standard error) is `size`."""
+        if np.any(size):
+            self.sources[source] = None
+        return self._deviates.get(source, self._zero) * size
+
+    def of(self, estimate: Estimate) -> Array:
+        """An estimate's value plus its errors, as a column."""
+        errors = (self.error(source, part) for source, part in estimate.parts.items())
+        return sum(errors, self._zero + estimate.value)
+
+
+Calculation = Callable[[Draw], Mapping[str, Array]]
+"""Gives named results, each of shape (trials, n)."""
+
+
+def _sources(calculation: Calculation) -> list[Source]:
+    probe = Draw()
+    calculation(probe)
+    return list(probe.sources)
+
+
+def sensitivities(
+    calculation: Calculation, step: float = _NUDGE
+) -> tuple[list[Source], dict[str, tuple[Array, Array, Array]]]:
+    """For each result: its value, and its change per unit of each source, up and down."""
+    sources = _sources(calculation)
+    count = len(sources)
+    nudges = np.vstack([np.zeros((1, count)), np.eye(count), -np.eye(count)]) * step
+    draw = Draw({source: nudges[:, [i]] for i, source in enumerate(sources)}, 2 * count + 1)
+    changes = {}
+    for name, result in calculation(draw).items():
+        rows = np.broadcast_to(result, (2 * count + 1, np.shape(result)[-1]))
+        up, down = rows[1 : count + 1] - rows[0], rows[0] - rows[count + 1 :]
+        changes[name] = rows[0], up / step, down / step
+    return sources, changes
+
+
+def propagate(calculation: Calculation) -> dict[str, list[Estimate]]:
+    """Each result's n estimates, to first order. A result that is NaN stays NaN."""
+    sources, changes = sensitivities(calculation)
+    results = {}
+    for name, (values, up, down) in changes.items():
+        # At the edge of a formula's domain only one side exists.
+        slopes = (np.where(np.isnan(up), down, up) + np.where(np.isnan(down), up, down)) / 2
+        results[name] = [
+            Estimate(value, {s: part for s, part in zip(sources, parts, strict=True) if part})
+            for value, parts in zip(values.tolist(), slopes.T.tolist(), strict=True)
+        ]
+    return results
+
+
+def monte_carlo(calculation: Calculation, trials: int = 20_000, seed: int = 0) -> dict[str, Array]:
+    """Each result's trials (JCGM 101): limits as normal with σ = B/1.96, scatter as Student's t."""
+    random = np.random.default_rng(seed)
+    deviates = {
+        source: random.standard_t(min(source.dof, 1e6), (trials, 1))
+        if source.dof
+        else random.standard_normal((trials, 1)) / NORMAL_95
+        for source in _sources(calculation)
+    }
+    with np.errstate(all="ignore"):
+        results = calculation(Draw(deviates, trials))
+    return {
+        name: np.broadcast_to(result, (trials, np.shape(result)[-1]))
+        for name, result in results.items()
+    }

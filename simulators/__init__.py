@@ -1,0 +1,1 @@
+"""Rig physics, and devices that speak the real wire protocols on loopback."""

@@ -1,0 +1,1 @@
+"""Skin-friction measurement, from the rig to the ship."""

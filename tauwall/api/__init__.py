@@ -1,0 +1,1 @@
+"""What `import tauwall` offers, one module a topic."""

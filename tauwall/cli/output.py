@@ -1,0 +1,55 @@
+"""Results to standard output; progress and warnings to standard error."""
+
+import json
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+if TYPE_CHECKING:
+    from tauwall.instrument.present.sheet import Sheet
+
+
+class Outcome(Protocol):
+    def to_json(self) -> dict[str, Any]: ...
+    def sheet(self) -> "Sheet": ...
+
+
+def note(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        note(f"Warning: {warning}")
+
+
+def print_json(content: Any) -> None:
+    print(json.dumps(content, indent=2, allow_nan=False))
+
+
+def print_sheet(sheet: "Sheet") -> None:
+    from tauwall.instrument.present.terminal import draw
+
+    draw(sheet)
+    warn(sheet.warnings)
+
+
+def show(
+    outcome: Outcome, as_json: bool, report: Path | None = None, figures: Path | None = None
+) -> None:
+    """Print an outcome, and write the report and the figures that were asked for."""
+    sheet = outcome.sheet()
+    if report:
+        from tauwall.instrument.present.report import write_report
+
+        note(f"Wrote {write_report(sheet, report)}")
+    if figures:
+        from tauwall.instrument.present.figures import save_figures
+
+        note(f"Wrote {len(save_figures(sheet, figures))} files in {figures}")
+    if as_json:
+        print_json(outcome.to_json())
+        warn(sheet.warnings)
+    else:
+        print_sheet(sheet)
