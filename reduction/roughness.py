@@ -46,10 +46,21 @@ class RoughnessModel:
     floor: Number = 0.0
     colebrook: bool = False
 
+    @property
+    def is_single(self) -> bool:
+        """Whether this is one curve, and not an array of them."""
+        coefficients = (self.cs, self.lower, self.upper, self.floor)
+        return not any(np.ndim(x) for x in coefficients if x is not None)
+
     def delta_u_plus(self, k_plus: Number) -> Array:
         if self.colebrook:
             return np.asarray(np.log1p(self.cs * k_plus) / self.kappa)
-        log_k = np.log(np.maximum(k_plus, 1e-300))
+        return self.at_log(np.log(np.maximum(k_plus, 1e-300)))
+
+    def at_log(self, log_k: Array) -> Array:
+        """ΔU⁺ at ln k⁺."""
+        if self.colebrook:
+            return self.delta_u_plus(np.exp(log_k))
         line = (log_k + np.log(self.cs)) / self.kappa
         if self.lower is None or self.upper is None:
             return np.asarray(np.maximum(line, 0.0))

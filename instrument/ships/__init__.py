@@ -1,0 +1,1 @@
+"""Ships, and what a surface or a surveyed hull costs them."""

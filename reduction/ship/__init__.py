@@ -1,0 +1,1 @@
+"""From a roughness function to the friction of a full-scale hull."""
