@@ -1,1 +1,26 @@
-"""Rig physics, and devices that speak the real wire protocols on loopback."""
+"""Rig physics, and devices that speak their real wire protocols on loopback TCP.
+
+    with SimulatedRig(RigSpec(section, sensors, devices, ks=300e-6), clock) as rig:
+        tables = rig.devices  # the rig file's tables, pointed at the simulators
+        rig.inject("silence", "daq")
+
+`steady_state` gives the same physics with no sockets.
+"""
+
+from tauwall.simulators.faults import FAULTS, RIG_FAULTS
+from tauwall.simulators.laws import Truth, steady_state
+from tauwall.simulators.rig import PumpState, SimulatedRig
+from tauwall.simulators.spec import RigSpec, SectionSpec, SensorSpec, SimulationError
+
+__all__ = [
+    "FAULTS",
+    "RIG_FAULTS",
+    "PumpState",
+    "RigSpec",
+    "SectionSpec",
+    "SensorSpec",
+    "SimulatedRig",
+    "SimulationError",
+    "Truth",
+    "steady_state",
+]

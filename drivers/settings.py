@@ -1,0 +1,93 @@
+"""The base of each driver's settings, which come from the rig file."""
+
+import difflib
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationError,
+    model_validator,
+)
+
+from tauwall.drivers.errors import BadSettings
+
+
+def suggest(word: str, known: list[str]) -> str:
+    close = difflib.get_close_matches(word.lower(), known, n=1)
+    if close:
+        return f"Did you mean {close[0]!r}?"
+    return f"Choose from {', '.join(known)}." if known else "This table takes no keys."
+
+
+class DriverSettings(BaseModel):
+    """A device's table, or a sensor's `input`. Describe each field: forms are made from them."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        for key, value in given.items():
+            if key not in cls.model_fields:
+                cure = suggest(str(key), list(cls.model_fields))
+                raise ValueError(f"{key!r} is not a known key. {cure}")
+            if isinstance(value, bool) and cls.model_fields[key].annotation is not bool:
+                raise ValueError(f"{key} cannot be {str(value).lower()}; give it a value")
+        return given
+
+
+def _seconds(given: Any) -> Any:
+    if not isinstance(given, str):
+        return given
+    match = re.fullmatch(r"\s*(\d*\.?\d+)\s*(s|ms)\s*", given)
+    if match is None:
+        raise ValueError(f'{given!r} is not a time; write it like "0.5 s" or "20 ms"')
+    return float(match[1]) / (1000 if match[2] == "ms" else 1)
+
+
+def _command(text: str) -> str:
+    if not re.fullmatch(r"[ -~]{1,200}", text):
+        raise ValueError(f"{text!r} must be one line of plain ASCII, of up to 200 characters")
+    return text
+
+
+def _lower(given: Any) -> Any:
+    return given.strip().lower() if isinstance(given, str) else given
+
+
+def _upper(given: Any) -> Any:
+    return given.strip().upper() if isinstance(given, str) else given
+
+
+Seconds = Annotated[float, BeforeValidator(_seconds)]
+"""A time: "0.5 s", "20 ms", or a number of seconds."""
+
+Command = Annotated[str, AfterValidator(_command)]
+"""Text to be sent to a device. It holds no line end, so it cannot become two commands."""
+
+Lower = BeforeValidator(_lower)
+Upper = BeforeValidator(_upper)
+
+Model = TypeVar("Model", bound=DriverSettings)
+
+
+def validate(model: type[Model], table: Mapping[str, Any], place: str) -> Model:
+    """Check a table against its model. `place` is its key in the rig file."""
+    try:
+        return model.model_validate(table)
+    except ValidationError as error:
+        lines = []
+        for problem in error.errors():
+            key = ".".join([place, *map(str, problem["loc"][:1])])
+            cause = problem["msg"].removeprefix("Value error, ")
+            if problem["type"] == "missing":
+                cause = "this key is missing; add it"
+            lines.append(f"{key}: {cause}" + ("" if cause.endswith((".", "?")) else "."))
+        raise BadSettings("\n".join(lines)) from None

@@ -1,0 +1,48 @@
+"""The faults that can be injected, by name."""
+
+from dataclasses import dataclass
+
+LINK_FAULTS = {
+    "silence": "the device ignores every request",
+    "late_reply": "a reply comes after `delay` real seconds, and holds up those behind it",
+    "torn_frame": "only the first half of a reply is sent",
+    "bad_checksum": "a byte of the reply is damaged",
+    "disconnect": "the port closes, for all devices on it, and drops new connections",
+    "swapped": "another unit answers, with another serial number or model",
+}
+DEVICE_FAULTS = {
+    "overload": "readings are over range",
+    "changed_unit": "someone has chosen another unit on the front panel",
+    "buffer_overflow": "the oldest stored readings are overwritten (happens once)",
+    "sensor_fault": "the device reports a fault of its own",
+    "drive_fault": "the drive trips on over-current",
+}
+RIG_FAULTS = {
+    "dry_pipe": "the pump turns, but no water moves",
+    "lost_seal": "most of the water escapes before the test section",
+    "blockage": "pressure drop and force rise to many times their size",
+    "misalignment": "the plate is yawed, and feels a side force",
+    "overheating": "the water is 40 K warmer",
+}
+FAULTS = LINK_FAULTS | DEVICE_FAULTS | RIG_FAULTS
+
+
+@dataclass
+class Fault:
+    """`remaining` counts the replies that are still to be spoiled; None means until cleared."""
+
+    remaining: int | None = None
+    delay: float = 1.5
+
+
+class Faults(dict[str, Fault]):
+    """The faults now active on one device."""
+
+    def take(self, name: str) -> Fault | None:
+        """The fault if it is active, counting this as one of its occurrences."""
+        fault = self.get(name)
+        if fault is not None and fault.remaining is not None:
+            fault.remaining -= 1
+            if fault.remaining <= 0:
+                del self[name]
+        return fault
