@@ -1,0 +1,56 @@
+"""A long record shrunk to a few thousand spike-proof means, a piece at a time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tauwall.reduction.arrays import Array
+
+_MOST_BINS = 16384
+_FEWEST_BINS = 200
+_BIN_SECONDS = 0.1
+_PROBES = 16
+_SAMPLES_AT_ONCE = 1 << 17
+
+
+@dataclass(frozen=True, eq=False)
+class Bins:
+    """The times of each bin's first and last sample, and its mean."""
+
+    start: Array
+    end: Array
+    mean: Array
+
+
+def _clipped_means(rows: Array) -> Array:
+    """Each row's mean, with spikes held to the spread of a few of its samples."""
+    size = rows.shape[1]
+    if size == 1:
+        return np.asarray(rows[:, 0], dtype=float)
+    present = np.isfinite(rows)
+    probes = rows[:, np.linspace(0, size - 1, min(size, _PROBES)).astype(int)]
+    probes = np.sort(np.where(np.isfinite(probes), probes, np.nan), axis=1)
+    last = np.maximum(np.isfinite(probes).sum(axis=1, keepdims=True) - 1, 0)
+    outer = (last + 2) // 4
+    low, high = (np.take_along_axis(probes, at, axis=1) for at in (outer, last - outer))
+    held = np.clip(rows, 3 * low - 2 * high, 3 * high - 2 * low)
+    if present.all():
+        return np.asarray(held.mean(axis=1), dtype=float)
+    total = np.where(present, held, 0).sum(axis=1)
+    return np.asarray(total / np.maximum(present.sum(axis=1), 1) + 0 * low[:, 0], dtype=float)
+
+
+def bin_record(time: Array, values: Array) -> Bins:
+    """Bins of equal count, about 0.1 s long. Bins that hold no finite value are left out."""
+    count = len(values)
+    probes = np.linspace(0, count - 2, min(count - 1, 1001)).astype(int)
+    step = float(np.mean(np.sort(time[probes + 1] - time[probes])[: 1 + len(probes) * 9 // 10]))
+    wanted = round(_BIN_SECONDS / step) if step > 0 else count
+    size = max(1, min(wanted, count // _FEWEST_BINS), -(-count // _MOST_BINS))
+    rows = values[: count - count % size].reshape(-1, size)
+    batch = max(1, _SAMPLES_AT_ONCE // size)
+    mean = np.concatenate([_clipped_means(rows[i : i + batch]) for i in range(0, len(rows), batch)])
+    first = np.arange(len(rows)) * size
+    last = np.append(first[1:], count) - 1
+    kept = np.isfinite(mean)
+    return Bins(time[first[kept]], time[last[kept]], mean[kept])
