@@ -1,0 +1,60 @@
+"""The calibration file: a fitted line, what is known of its errors, and the points behind it."""
+
+import datetime
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from tauwall.instrument import settings
+from tauwall.instrument.settings import FormatVersion, Settings
+from tauwall.instrument.units import DIMENSIONS
+from tauwall.reduction.errors import InputError
+
+
+class Calibration(Settings):
+    """load = slope × raw + intercept, with raw in `raw_unit` and the load in SI.
+
+    What the rig feels is that load times `lever_ratio`. Limits are 95 %.
+    """
+
+    format_version: FormatVersion = 1
+    sensor: str
+    dimension: str
+    raw_unit: str
+    slope: float
+    intercept: float
+    slope_variance: float = Field(default=0.0, ge=0)
+    intercept_variance: float = Field(default=0.0, ge=0)
+    covariance: float = 0.0
+    dof: int = Field(default=1, ge=1)
+    hysteresis: float = Field(default=0.0, ge=0, description="Largest up–down difference, in SI")
+    reference_limit: float = Field(
+        default=0.0, ge=0, description="Of the known loads, as a fraction"
+    )
+    lever_ratio: float = Field(default=1.0, gt=0)
+    lever_ratio_limit: float = Field(default=0.0, ge=0)
+    date: datetime.date | None = None
+    due: datetime.date | None = None
+    operator: str = ""
+    simulated: bool = False
+    raw: tuple[float, ...] = ()
+    load: tuple[float, ...] = ()
+
+    @property
+    def line(self) -> tuple[float, float]:
+        """The gain and offset from raw readings to what the rig feels."""
+        return self.slope * self.lever_ratio, self.intercept * self.lever_ratio
+
+    @model_validator(mode="after")
+    def _is_a_line(self) -> Self:
+        if self.dimension not in DIMENSIONS:
+            raise InputError(f"dimension: choose from {', '.join(DIMENSIONS)}")
+        if self.slope == 0:
+            raise InputError("the slope is zero; calibrate again")
+        if len(self.raw) != len(self.load):
+            raise InputError("raw and load must list as many values as each other")
+        return self
+
+
+def parse_calibration(text: str, place: str) -> Calibration:
+    return settings.parse(Calibration, text, place)

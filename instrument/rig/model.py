@@ -1,0 +1,133 @@
+"""A whole rig file, with its text and its calibrations."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+
+from tauwall.instrument import settings
+from tauwall.instrument.calibration.file import Calibration, parse_calibration
+from tauwall.instrument.files import PathLike
+from tauwall.instrument.rig.geometry import Geometry, read_geometry
+from tauwall.instrument.rig.sensors import (
+    QUANTITIES,
+    Scaling,
+    Sensor,
+    quantity_of,
+    with_dimensions,
+)
+from tauwall.instrument.rig.wiring import Limits, Pump, Simulation
+from tauwall.instrument.settings import FormatVersion, Settings, Unit
+from tauwall.instrument.units import Measured
+from tauwall.reduction import water
+from tauwall.reduction.errors import InputError
+
+
+class Water(Settings):
+    salinity: Annotated[Measured, Unit("salinity", "zero")] = Field(
+        default=Measured(0.0), description="Fresh if left out; the sea is about 35 g/kg"
+    )
+    temperature: Annotated[Measured, Unit("temperature", "any")] | None = Field(
+        default=None, description="Used where a run has no temperature reading"
+    )
+
+    @model_validator(mode="after")
+    def _is_water(self) -> Self:
+        if self.salinity.value > water.HIGHEST_SALINITY:
+            raise InputError("salinity is above 150 g/kg, where the fits end; check its unit")
+        return self
+
+
+class RigFile(Settings):
+    format_version: FormatVersion = 1
+    name: str = "Unnamed rig"
+    section: Annotated[Geometry, PlainValidator(read_geometry)]
+    water: Water = Water()
+    sensors: Annotated[dict[str, Sensor], BeforeValidator(with_dimensions)] = Field(default={})
+    # Checked on connecting, so that a run opens where its drivers are not installed.
+    devices: dict[str, dict[str, Any]] = Field(default={})
+    pump: Pump | None = None
+    limits: Limits = Limits()
+    simulation: Simulation = Simulation()
+
+    @model_validator(mode="after")
+    def _taps_exist(self) -> Self:
+        count = len(self.section.taps)
+        for name, sensor in self.sensors.items():
+            if sensor.taps and not 1 <= sensor.taps[0] < sensor.taps[1] <= count:
+                raise InputError(
+                    f"sensors.{name}.taps: give two of the section's {count} taps, upstream first"
+                )
+        return self
+
+
+@dataclass(frozen=True)
+class Rig:
+    """`text` and `calibration_texts` (by sensor) are as written, and are all that a run keeps."""
+
+    text: str
+    place: str
+    file: RigFile
+    calibration_texts: Mapping[str, str]
+    calibrations: Mapping[str, Calibration]
+
+    @property
+    def name(self) -> str:
+        return self.file.name
+
+    @property
+    def section(self) -> Geometry:
+        return self.file.section
+
+    @property
+    def kind(self) -> str:
+        return self.section.kind
+
+    def sensor(self, name: str) -> Sensor:
+        """A sensor that the file does not describe is exact, and reads in physical units."""
+        if name in self.file.sensors:
+            return self.file.sensors[name]
+        quantity = quantity_of(name)
+        if quantity is None:
+            raise InputError(f"{self.place} has no [sensors.{name}] table. Add one.")
+        return Sensor(dimension=QUANTITIES[quantity])
+
+    def scaling(self, name: str, unit: str) -> Scaling:
+        """From a sensor's raw readings in `unit` to SI."""
+        sensor = self.sensor(name)
+        try:
+            return sensor.scaling(unit, self.calibrations.get(name))
+        except InputError as error:
+            raise InputError(f"{self.place}: sensors.{name}: {error}.") from None
+
+
+def parse_rig(
+    text: str,
+    place: str = "the rig",
+    folder: Path | None = None,
+    calibration_texts: Mapping[str, str] | None = None,
+) -> Rig:
+    """A sensor's calibration comes from `calibration_texts`, or else its file in `folder`."""
+    file = settings.parse(RigFile, text, place)
+    texts, calibrations = {}, {}
+    for name, sensor in file.sensors.items():
+        if sensor.calibration is None:
+            continue
+        try:
+            texts[name] = (calibration_texts or {}).get(name) or settings.read_text(
+                (folder or Path()) / sensor.calibration.replace("\\", "/")
+            )
+            calibrations[name] = parse_calibration(texts[name], sensor.calibration)
+            if calibrations[name].dimension != sensor.dimension:
+                measures = calibrations[name].dimension
+                raise InputError(f"it calibrates {measures}, not {sensor.dimension}.")
+        except InputError as error:
+            raise InputError(f"{place}: sensors.{name}.calibration: {error}") from None
+    return Rig(text, place, file, texts, calibrations)
+
+
+def load_rig(path: PathLike) -> Rig:
+    """Read a rig file, and the calibration files that it names."""
+    return parse_rig(settings.read_text(path), str(path), Path(path).parent)

@@ -1,0 +1,1 @@
+"""Runs: what was recorded or imported, and the files that hold it."""

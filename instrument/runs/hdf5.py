@@ -1,0 +1,269 @@
+"""The run file's layout, written and read. docs/formats.md describes it."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from tauwall.instrument.files import PathLike, require_file
+from tauwall.instrument.runs.model import Channel, Event, Origin, Run, Samples, Step
+from tauwall.reduction.errors import InputError
+
+FORMAT_VERSION = 1
+SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+Block = tuple[str, str, Samples]
+"""A sensor's name, its unit, and its next samples."""
+
+_CHUNK_ROWS = 16_384
+_TEXTS = {
+    "id": "entry_identifier",
+    "started": "start_time",
+    "software": "program_name",
+    "specimen": "sample/name",
+    "location": "sample/location",
+    "operator": "user/name",
+    "notes": "notes",
+    "rig_text": "instrument/rig",
+    "plan_text": "plan",
+}
+_STEP_COLUMNS = ("kind", "start", "end", "point", "replicate", "status", "label")
+_STEP_PAIRS = ("taps", "rows")
+_EVENT_COLUMNS = ("time", "kind", "message", "source")
+
+
+def _group(parent: h5py.Group, name: str, nexus_class: str = "NXcollection") -> h5py.Group:
+    group = parent.create_group(name, track_order=True)
+    group.attrs["NX_class"] = nexus_class
+    return group
+
+
+def _storable(text: str) -> str:
+    """HDF5 text can hold neither a NUL nor half a character, and a run must not fail on one."""
+    return text.replace("\0", "\ufffd").encode("utf-8", "replace").decode()
+
+
+def _write_columns(group: h5py.Group, records: Sequence[Any], names: Iterable[str]) -> None:
+    for name in names:
+        values = [getattr(record, name) for record in records]
+        if values and isinstance(values[0], str):
+            group.create_dataset(name, data=list(map(_storable, values)), dtype=h5py.string_dtype())
+        else:
+            group[name] = np.array(values)
+        if name in ("start", "end", "time"):
+            group[name].attrs["units"] = "s"
+
+
+class _Log:
+    """One sensor's NXlog. Blocks are gathered first, since HDF5 is slow at small appends."""
+
+    def __init__(self, group: h5py.Group, unit: str, run: Run) -> None:
+        self._group = group
+        self._attributes = (
+            {"units": "s", "start": run.started} if run.timed else {"units": "row"},
+            {"units": _storable(unit)},
+            {"meaning": "0 is good; any other code marks a sample that enters no result"},
+        )
+        self._waiting: list[Samples] = []
+        self._rows = 0
+        group.attrs.update(signal="value", axes="time")
+
+    def add(self, samples: Samples) -> None:
+        self._waiting.append(samples)
+        self._rows += len(samples.time)
+        if self._rows >= 4 * _CHUNK_ROWS:
+            self.flush()
+
+    def flush(self) -> None:
+        if not self._waiting:
+            return
+        columns = zip(*self._waiting, strict=True)
+        for name, parts, attributes in zip(Samples._fields, columns, self._attributes, strict=True):
+            if name not in self._group:
+                self._group.create_dataset(
+                    name,
+                    (0,),
+                    np.uint8 if name == "quality" else np.float64,
+                    maxshape=(None,),
+                    chunks=(min(max(self._rows, 1), _CHUNK_ROWS),),
+                    fletcher32=True,
+                ).attrs.update(attributes)
+            dataset = self._group[name]
+            stored = len(dataset)
+            dataset.resize((stored + self._rows,))
+            dataset[stored:] = np.concatenate(parts)
+        self._waiting, self._rows = [], 0
+
+
+def _write_description(entry: h5py.Group, run: Run) -> None:
+    instrument = _group(entry, "instrument", "NXinstrument")
+    _group(entry, "sample", "NXsample")
+    _group(entry, "user", "NXuser")
+    entry["title"] = _storable(run.specimen or run.location)
+    for field, name in _TEXTS.items():
+        entry[name] = _storable(getattr(run, field))
+    calibrations = _group(instrument, "calibrations")
+    for sensor, text in run.calibration_texts.items():
+        calibrations[sensor] = _storable(text)
+    instrument["devices"] = json.dumps({name: dict(told) for name, told in run.devices.items()})
+    steps = _group(entry, "steps")
+    _write_columns(steps, run.steps, _STEP_COLUMNS)
+    for name in _STEP_PAIRS:
+        pairs = [getattr(step, name) or (-1, -1) for step in run.steps]
+        steps[name] = np.array(pairs, np.int64).reshape(-1, 2)
+    _write_columns(_group(entry, "events"), run.events, _EVENT_COLUMNS)
+    _group(entry, "simulation").update(run.truth)
+    if run.origin:
+        origin = _group(entry, "origin", "NXnote")
+        origin["file_name"] = _storable(run.origin.name)
+        origin["sha256"] = run.origin.sha256
+        origin["notes"] = json.dumps(list(run.origin.notes))
+
+
+def write_draft(path: Path, run: Run, blocks: Iterable[Block] = ()) -> None:
+    """Write a run's own channels, and then `blocks`, holding little of either in memory."""
+    with h5py.File(path, "x") as file:
+        file.attrs.update(
+            format="tauwall run",
+            format_version=FORMAT_VERSION,
+            status=run.status,
+            simulated=int(run.simulated),
+            timed=int(run.timed),
+            default="entry",
+        )
+        entry = _group(file, "entry", "NXentry")
+        _write_description(entry, run)
+        raw = _group(entry, "raw")
+        held = (
+            (name, channel.unit, samples)
+            for name, channel in run.channels.items()
+            for samples in channel.blocks()
+        )
+        logs: dict[str, _Log] = {}
+        for source in (held, blocks):
+            for name, unit, samples in source:
+                if name not in logs:
+                    logs[name] = _Log(_group(raw, name, "NXlog"), unit, run)
+                logs[name].add(samples)
+        for log in logs.values():
+            log.flush()
+
+
+def add_result(draft: Path, result: Mapping[str, Any]) -> None:
+    with h5py.File(draft, "r+") as file:
+        note = _group(file["entry"], "reduction", "NXnote")
+        note["type"] = "application/json"
+        note["data"] = json.dumps(result)
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[h5py.File]:
+    try:
+        # A finished run never changes, and locks fail on many network shares.
+        with h5py.File(path, "r", locking=False) as file:
+            yield file
+    except (InputError, PermissionError, FileNotFoundError):
+        raise
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
+        cause = "is truncated" if "truncated" in str(error) else f"is damaged ({error})"
+        raise InputError(
+            f"{path} {cause}. Copy it again from where it was recorded, or from a backup."
+        ) from None
+
+
+class _StoredChannel(Channel):
+    """Opens its file for each read, so that no handle is left to lock it on Windows."""
+
+    def __init__(self, path: Path, log: h5py.Group) -> None:
+        self.unit = str(log["value"].attrs["units"])
+        self._path, self._name = path.resolve(), log.name
+
+    @contextmanager
+    def _columns(self) -> Iterator[tuple[Any, Any, Any]]:
+        with _reading(self._path) as file:
+            log = file[self._name]
+            yield log["time"], log["value"], log["quality"]
+
+
+def _text(dataset: h5py.Dataset) -> str:
+    return str(dataset[()].decode())
+
+
+def _read_records(group: h5py.Group, names: Iterable[str]) -> list[dict[str, Any]]:
+    columns = {
+        name: (group[name].asstr() if group[name].dtype == object else group[name])[()].tolist()
+        for name in names
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _read_step(record: dict[str, Any]) -> Step:
+    for name in _STEP_PAIRS:
+        record[name] = tuple(record[name]) if record[name][0] >= 0 else None
+    return Step(**record)
+
+
+def is_hdf5(path: PathLike) -> bool:
+    with require_file(path).open("rb") as file:
+        return file.read(len(SIGNATURE)) == SIGNATURE
+
+
+def _check_format(path: Path, file: h5py.File) -> None:
+    version = file.attrs.get("format_version")
+    if isinstance(version, int | np.integer) and version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, newer than the {FORMAT_VERSION} that this "
+            "tauwall reads. Upgrade tauwall."
+        )
+    if str(file.attrs.get("format")) != "tauwall run":
+        raise InputError(
+            f"{path} is an HDF5 file, but not a tauwall run. Export its columns as a table, "
+            "and give that with --rig."
+        )
+    if not isinstance(version, int | np.integer):
+        raise InputError(f"{path} has format version {version!r}, unknown here. Upgrade tauwall.")
+
+
+def open_run(path: PathLike) -> Run:
+    """Open a run file. It is only ever read, and its samples only when they are needed."""
+    path = Path(path)
+    if not is_hdf5(path):
+        raise InputError(
+            f"{path} is not a run file: it is {'not HDF5' if path.stat().st_size else 'empty'}. "
+            "If it is a table, give its rig with --rig."
+        )
+    with _reading(path) as file:
+        _check_format(path, file)
+        entry = file["entry"]
+        texts: dict[str, Any] = {field: _text(entry[name]) for field, name in _TEXTS.items()}
+        origin = entry.get("origin")
+        steps = _read_records(entry["steps"], _STEP_COLUMNS + _STEP_PAIRS)
+        return Run(
+            **texts,
+            channels={name: _StoredChannel(path, log) for name, log in entry["raw"].items()},
+            steps=[_read_step(record) for record in steps],
+            events=[Event(**record) for record in _read_records(entry["events"], _EVENT_COLUMNS)],
+            calibration_texts={
+                name: _text(text) for name, text in entry["instrument/calibrations"].items()
+            },
+            devices=json.loads(_text(entry["instrument/devices"])),
+            status=file.attrs["status"],
+            simulated=bool(file.attrs["simulated"]),
+            timed=bool(file.attrs["timed"]),
+            truth={name: float(value[()]) for name, value in entry["simulation"].items()},
+            origin=None
+            if origin is None
+            else Origin(
+                _text(origin["file_name"]),
+                _text(origin["sha256"]),
+                json.loads(_text(origin["notes"])),
+            ),
+            stored_result=json.loads(_text(entry["reduction/data"]))
+            if "reduction" in entry
+            else None,
+            path=path,
+        )

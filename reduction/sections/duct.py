@@ -1,0 +1,48 @@
+"""What closed ducts have in common: a pressure gradient, and a bulk velocity."""
+
+from abc import abstractmethod
+from typing import ClassVar
+
+import numpy as np
+
+from tauwall.reduction.arrays import Array, Number
+from tauwall.reduction.sections.base import Correction, Flow, Mask, Section, Size, Wall
+
+TAP_SIZES = {
+    "tap_spacing": Size("Distance between the two pressure taps", required=False),
+    "first_tap": Size("Distance from the inlet to the first tap", required=False),
+}
+
+
+class Duct(Section):
+    load = "dp"
+    speeds = ("flow", "velocity")
+    least_turbulent_re: ClassVar[float] = 4000.0
+
+    @property
+    @abstractmethod
+    def area(self) -> Array: ...
+
+    @abstractmethod
+    def smooth_bulk_velocity(self, re_tau: Array) -> Array:
+        """U/u_τ, with Re_τ on half the Reynolds length."""
+
+    def velocity(self, quantity: str, reading: Array, density: Array) -> Array:
+        return reading / self.area if quantity == "flow" else reading
+
+    def corrected_u_tau(self, flow: Flow, correction: Correction | None) -> Array:
+        return flow.u_tau / np.sqrt(correction.factor if correction else 1.0)
+
+    def wall(self, flow: Flow, correction: Correction | None, slope: Number) -> Wall:
+        """Granville (1987): ΔU⁺ = √(2/C_f,smooth) − √(2/C_f) at equal Re√C_f, so equal Re_τ."""
+        u_tau = self.corrected_u_tau(flow, correction)
+        viscous_length = flow.viscosity / u_tau
+        smooth = self.smooth_bulk_velocity(self.reynolds_length / 2 / viscous_length)
+        return Wall(smooth - flow.velocity / u_tau, viscous_length)
+
+    def flags(self, flow: Flow, roughness: float | None) -> dict[str, Mask | bool]:
+        across = self.reynolds_length
+        return {
+            "short_entrance": self.size.get("first_tap", np.inf) < 15 * across,
+            "large_roughness": (roughness or 0.0) > 0.1 * across,
+        }

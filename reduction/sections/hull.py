@@ -1,0 +1,48 @@
+"""A probe held against a hull: a channel with one rough wall and a smooth lid."""
+
+import numpy as np
+
+from tauwall.reduction.arrays import Array, Number
+from tauwall.reduction.roots import find_root
+from tauwall.reduction.sections.base import Correction, Flow, Wall
+from tauwall.reduction.sections.channel import Channel
+
+
+class Hull(Channel):
+    kind = "hull"
+    title = "Hull probe"
+    extras = ("cf_hull", "cf_hull_simple")
+
+    def wall(self, flow: Flow, correction: Correction | None, slope: Number) -> Wall:
+        """Split the mean stress between two log layers that meet where the stress is zero.
+
+        With φ the lid's share of the height: u_s = u√(2φ), u_r = u√(2(1−φ)),
+        U_s = u_s F(φH u_s/ν), U_r = U_s + (u_s − u_r)/κ, and φU_s + (1−φ)U_r = U.
+        """
+        mean_u_tau = self.corrected_u_tau(flow, correction)
+        height_over_nu = self.size["height"] / flow.viscosity
+
+        def layers(share: Array) -> tuple[Array, Array, Array]:
+            lid, hull = mean_u_tau * np.sqrt(2 * share), mean_u_tau * np.sqrt(2 * (1 - share))
+            lid_bulk = lid * self.smooth_bulk_velocity(share * height_over_nu * lid)
+            return hull, lid_bulk, lid_bulk + (lid - hull) / self.constants.kappa
+
+        def excess_flow(share: Array) -> Array:
+            _, lid_bulk, hull_bulk = layers(share)
+            return share * lid_bulk + (1 - share) * hull_bulk - flow.velocity
+
+        share = find_root(excess_flow, 0.005, 0.95)
+        u_tau, _, bulk = layers(share)
+        smooth = self.smooth_bulk_velocity((1 - share) * height_over_nu * u_tau)
+        mean_cf = 2 * (mean_u_tau / flow.velocity) ** 2
+        extras = {
+            "cf_hull": 2 * (u_tau / flow.velocity) ** 2,
+            "cf_hull_simple": 2 * mean_cf - self.smooth_cf(flow.re),
+        }
+        return Wall(smooth - bulk / u_tau, flow.viscosity / u_tau, extras)
+
+    def method(self) -> str:
+        return f"{super().method()}, for the hull's own layer in a two-layer split"
+
+    def caveats(self) -> list[str]:
+        return ["The two-layer split has not been checked against an experiment."]

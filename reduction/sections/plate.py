@@ -1,0 +1,40 @@
+"""A thin plate towed edge-on, which starts its own boundary layer."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+from tauwall.reduction import friction
+from tauwall.reduction.arrays import Array, Number
+from tauwall.reduction.sections.base import Correction, Flow, Size, Wall
+from tauwall.reduction.sections.panel import Panel
+
+
+class Plate(Panel):
+    kind = "plate"
+    title = "Towed plate"
+    sizes: ClassVar[Mapping[str, Size]] = {
+        "area": Size("Wetted area, both sides together", "area"),
+        "length": Size("Length in the direction of the flow"),
+    }
+    extras = ("cf_friction",)
+    smooth_law = "Schoenherr"
+    least_turbulent_re = 5e5
+    baseline_by_speed = True
+
+    @property
+    def reynolds_length(self) -> Array:
+        return self.size["length"]
+
+    def smooth_cf(self, re: Array) -> Array:
+        return friction.schoenherr(re)
+
+    def wall(self, flow: Flow, correction: Correction | None, slope: Number) -> Wall:
+        cf = self.friction_cf(flow, correction)
+        wall = self.overall_method(flow, cf, slope)
+        return Wall(wall.delta_u_plus, wall.viscous_length, {"cf_friction": cf})
+
+    def method(self) -> str:
+        return (
+            "τ_w = F/A; Re on the length; the smooth run's residuary part removed; "
+            "ΔU⁺ by Granville's overall method"
+        )
