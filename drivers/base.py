@@ -13,7 +13,7 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from tauwall.drivers.errors import WrongDevice
+from tauwall.drivers.errors import LinkLost, Silence, WrongDevice
 from tauwall.drivers.links import LinkPool
 from tauwall.drivers.settings import DriverSettings
 
@@ -122,19 +122,26 @@ class Device(ABC):
         """
         self.close()
         try:
-            found = self._identify()
-            first = self.identity or found
-            if (found.model, found.serial) != (first.model, first.serial):
-                raise WrongDevice(
-                    f"{self.name} was {first}, but {found} answers now.",
-                    "Put the first one back, or start a new run with this one's calibration.",
-                )
-            self.identity = found
+            found = self._verify()
             self._configure()
         except BaseException:
             self.close()
             raise
         return found
+
+    def _verify(self) -> Identity:
+        found = self._identify()
+        first = self.identity or found
+        if (found.model, found.serial) != (first.model, first.serial):
+            raise WrongDevice(
+                f"{self.name} was {first}, but {found} answers now.",
+                "Put the first one back, or start a new run with this one's calibration.",
+            )
+        self.identity = found
+        return found
+
+    def _wrong_model(self, found: object) -> WrongDevice:
+        return WrongDevice(f"{self.name} should be a {self.title}, but {found} answers.")
 
     @abstractmethod
     def _identify(self) -> Identity:
@@ -196,6 +203,39 @@ class Source(Device):
         times, values = np.array([time]), np.array([value], np.float64)
         marks = np.array([quality], np.uint8)
         return Block(sensor, self.units[sensor], times, values, marks, note=note)
+
+
+class CautiousSource(Source):
+    """A source that is identified and set up again after a silence.
+
+    A serial port cannot tell a pause from a power cut, or from a cable moved to another unit.
+    """
+
+    _in_doubt = False
+
+    def connect(self) -> Identity:
+        found = super().connect()
+        self._in_doubt = False
+        return found
+
+    def read(self) -> list[Block]:
+        if self.identity is None:
+            raise LinkLost(f"{self.name} is not connected.", "Connect it first.")
+        try:
+            if self._in_doubt:
+                self._resume()
+                self._in_doubt = False
+            return self._read()
+        except (Silence, WrongDevice):
+            self._in_doubt = True
+            raise
+
+    def _resume(self) -> None:
+        self._verify()
+        self._configure()
+
+    @abstractmethod
+    def _read(self) -> list[Block]: ...
 
 
 class Pump(Device):

@@ -1,21 +1,20 @@
-"""Serial ports and sockets, shared in turn by the devices that are wired to them."""
+"""Ports, shared in turn by the devices that are wired to them."""
 
 import re
-import socket
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
-from time import monotonic
-from typing import Annotated, Any, Protocol
+from time import perf_counter, sleep
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
 from tauwall.drivers.errors import BadSettings, LinkLost
-from tauwall.drivers.settings import DriverSettings, Seconds, Upper
+from tauwall.drivers.settings import DriverSettings, Lower, Seconds, Upper
+from tauwall.drivers.wires import SerialWire, SocketWire, VisaWire, Wire
 
 _SOCKET = re.compile(r"socket://([\w.-]+):(\d{1,5})", re.IGNORECASE)
-_SERIAL_POLL = 0.01
 
 
 def _port(name: str) -> str:
@@ -23,11 +22,19 @@ def _port(name: str) -> str:
     match = _SOCKET.fullmatch(name)
     if match and 0 < int(match[2]) < 65536:
         return name.lower()
-    if not name or "://" in name or not name.isprintable():
+    if not name or "://" in name or "::" in name or not name.isprintable():
         raise ValueError(
             f'{name!r} is not a port; write it like "COM3", "/dev/ttyUSB0" or "socket://HOST:PORT"'
         )
     return name.upper() if re.fullmatch(r"(?i)com\d+", name) else name
+
+
+def _address(text: str) -> str:
+    text = text.strip()
+    if not re.fullmatch(r"(?i)(ASRL|GPIB|TCPIP|USB)[ -~]*::[ -~]+", text):
+        examples = '"ASRL3::INSTR" (COM3), "GPIB0::9::INSTR" or "TCPIP::HOST::5025::SOCKET"'
+        raise ValueError(f"{text!r} is not a VISA address; write it like {examples}")
+    return text
 
 
 def _framing(text: str) -> str:
@@ -41,9 +48,19 @@ Port = Annotated[
     AfterValidator(_port),
     Field(description="Serial port, such as COM3 or /dev/ttyUSB0, or socket://HOST:PORT"),
 ]
+Address = Annotated[
+    str,
+    AfterValidator(_address),
+    Field(description="VISA address, such as ASRL3::INSTR or TCPIP::HOST::5025::SOCKET"),
+]
 Baud = Annotated[int, Field(ge=300, le=4_000_000, description="Baud rate")]
 Framing = Annotated[
     str, Upper, AfterValidator(_framing), Field(description="Data bits, parity and stop bits")
+]
+FlowControl = Annotated[
+    Literal["none", "xon_xoff", "rts_cts", "dtr_dsr"],
+    Lower,
+    Field(description="Handshake on RS-232"),
 ]
 Timeout = Annotated[Seconds, Field(gt=0, le=60, description="Longest wait for a reply, in s")]
 Interval = Annotated[Seconds, Field(ge=0.001, le=3600, description="Time between readings, in s")]
@@ -57,81 +74,24 @@ class SerialSettings(DriverSettings):
     timeout: Timeout = 1.0
 
 
-class Wire(Protocol):
-    def send(self, data: bytes) -> None: ...
-
-    def receive(self, wait: float) -> bytes:
-        """Whatever has arrived, as soon as anything has. Nothing, after `wait` seconds."""
-
-    def close(self) -> None: ...
-
-
-class _SocketWire:
-    """pyserial's own socket:// cannot tell how much has arrived, and sleeps on closing."""
-
-    def __init__(self, host: str, port: int, timeout: float) -> None:
-        self._timeout = timeout
-        self._socket = socket.create_connection((host, port), timeout)
-        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-
-    def send(self, data: bytes) -> None:
-        self._socket.settimeout(self._timeout)
-        self._socket.sendall(data)
-
-    def receive(self, wait: float) -> bytes:
-        self._socket.settimeout(wait)
-        try:
-            data = self._socket.recv(65536)
-        except (TimeoutError, BlockingIOError):
-            return b""
-        if not data:
-            raise ConnectionResetError("the other end closed it")
-        return data
-
-    def close(self) -> None:
-        self._socket.close()
-
-
-class _SerialWire:
-    def __init__(self, port: str, baud: int, framing: str, timeout: float, rts: bool) -> None:
-        import serial
-
-        bits, parity, stop = int(framing[0]), framing[1], int(framing[2])
-        # The time-out is set once: changing it reprograms the port, which can drop bytes.
-        self._serial: Any = serial.Serial(
-            port, baud, bits, parity, stop, _SERIAL_POLL, write_timeout=timeout, exclusive=True
-        )
-        self._key_rts = rts
-        if rts:
-            self._serial.rts = False
-
-    def send(self, data: bytes) -> None:
-        if self._key_rts:
-            self._serial.rts = True
-        self._serial.write(data)
-        if self._key_rts:
-            self._serial.flush()
-            self._serial.rts = False
-
-    def receive(self, wait: float) -> bytes:
-        deadline = monotonic() + wait
-        data = self._serial.read(self._serial.in_waiting)
-        while not data and monotonic() < deadline:
-            data = self._serial.read(1)
-        return bytes(data + self._serial.read(self._serial.in_waiting))
-
-    def close(self) -> None:
-        self._serial.close()
+class VisaSettings(DriverSettings):
+    address: Address
+    baud: Baud = 9600
+    framing: Framing = "8N1"
+    flow_control: FlowControl = "none"
+    timeout: Timeout = 2.0
+    visa: Annotated[Literal["python", "vendor"], Lower] = Field(
+        "python", description="VISA library: pyvisa-py, or an installed one from Keysight or NI"
+    )
 
 
 class Link:
     """One port. A device holds `turn()` from its request to the end of the reply."""
 
-    def __init__(self, port: str, baud: int, framing: str, rts: bool = False) -> None:
-        self.port, self.baud, self.framing, self._rts = port, baud, framing, rts
-        self.is_socket = port.startswith("socket://")
+    def __init__(self, port: str, line: str, new_wire: Callable[[float], Wire]) -> None:
+        self.port, self.line, self._new_wire = port, line, new_wire
         self.quiet_gap = 0.0
-        self.last_traffic = 0.0
+        self._last_traffic = 0.0
         self._wire: Wire | None = None
         self._users: set[object] = set()
         self._queue: list[tuple[bool, int]] = []
@@ -140,8 +100,7 @@ class Link:
         self._changed = threading.Condition()
 
     @contextmanager
-    def turn(self, urgent: bool = False) -> Iterator[None]:
-        """First come, first served; but an urgent turn waits only for the exchange under way."""
+    def _alone(self, urgent: bool = False) -> Iterator[None]:
         with self._changed:
             ticket = (not urgent, next(self._tickets))
             self._queue.append(ticket)
@@ -158,31 +117,38 @@ class Link:
                 self._busy = False
                 self._changed.notify_all()
 
+    @contextmanager
+    def turn(self, user: object, urgent: bool = False) -> Iterator[None]:
+        """First come, first served; but an urgent turn waits only for the exchange under way."""
+        with self._alone(urgent):
+            if user not in self._users:
+                raise LinkLost(f"The link on {self.port} is closed.")
+            yield
+
     def open(self, user: object, timeout: float, urgent: bool = False) -> None:
         """Join the port's users, and open it unless it is open."""
-        with self.turn(urgent):
+        if user in self._users:
+            return
+        with self._alone(urgent):
             if self._wire is None:
                 try:
                     self._wire = self._new_wire(timeout)
-                except Exception as error:  # termios.error, for one, is no OSError
-                    raise LinkLost(f"{self.port} cannot be opened: {error}.") from None
+                except Exception as error:  # pyvisa-py and termios raise more than OSError
+                    raise LinkLost(f"{self.port} cannot be opened: {_cause(error)}.") from None
             self._users.add(user)
-
-    def _new_wire(self, timeout: float) -> Wire:
-        if match := _SOCKET.fullmatch(self.port):
-            return _SocketWire(match[1], int(match[2]), timeout)
-        return _SerialWire(self.port, self.baud, self.framing, timeout, self._rts)
 
     def release(self, user: object) -> None:
         """Leave. The last user to leave closes the port."""
         if user in self._users:
-            with self.turn():
+            with self._alone():
                 self._users.discard(user)
                 if not self._users:
                     self._drop()
 
     def _drop(self) -> None:
+        """Every user must then connect again, and so prove its identity."""
         wire, self._wire = self._wire, None
+        self._users.clear()
         if wire is not None:
             with suppress(Exception):
                 wire.close()
@@ -190,24 +156,40 @@ class Link:
     @contextmanager
     def _open_wire(self) -> Iterator[Wire]:
         if self._wire is None:
-            raise LinkLost(f"{self.port} is not open.")
+            raise LinkLost(f"The link on {self.port} is closed.")
         try:
             yield self._wire
         except Exception as error:
             self._drop()
-            raise LinkLost(f"The link on {self.port} was lost: {error}.") from None
+            raise LinkLost(f"There is no link on {self.port}: {_cause(error)}.") from None
 
     def send(self, data: bytes) -> None:
+        """Send in one piece, after the silence that the slowest device on the bus needs."""
+        if (pause := self._last_traffic + self.quiet_gap - perf_counter()) > 0:
+            sleep(pause)
         with self._open_wire() as wire:
             wire.send(data)
-        self.last_traffic = monotonic()
+        self._last_traffic = perf_counter()
 
     def receive(self, wait: float) -> bytes:
         with self._open_wire() as wire:
             data = wire.receive(max(wait, 0.0))
         if data:
-            self.last_traffic = monotonic()
+            self._last_traffic = perf_counter()
         return data
+
+    def arrivals(self, timeout: float) -> Iterator[bytes]:
+        """Each piece that arrives within `timeout` real seconds."""
+        deadline = perf_counter() + timeout
+        wait = timeout
+        while wait > 0:
+            if data := self.receive(wait):
+                yield data
+            wait = deadline - perf_counter()
+
+
+def _cause(error: Exception) -> str:
+    return " ".join(str(error).split()).rstrip(".") or type(error).__name__
 
 
 class LinkPool:
@@ -215,15 +197,41 @@ class LinkPool:
 
     def __init__(self) -> None:
         self._links: dict[str, Link] = {}
+        self._owners: dict[str, str] = {}
         self._lock = threading.Lock()
 
-    def link(self, port: str, baud: int, framing: str, rts: bool = False) -> Link:
-        """The link on `port`, not yet opened. Devices on one port must agree on its settings."""
+    def serial(self, settings: SerialSettings, owner: str = "", key_rts: bool = False) -> Link:
+        """The link on a port, not yet opened. An `owner` is a device that cannot share it."""
+        port, baud, framing = settings.port, settings.baud, settings.framing
+
+        def new_wire(timeout: float) -> Wire:
+            if match := _SOCKET.fullmatch(port):
+                return SocketWire(match[1], int(match[2]), timeout)
+            return SerialWire(port, baud, framing, timeout, key_rts)
+
+        return self._share(Link(port, f"{baud} {framing}", new_wire), owner)
+
+    def visa(self, settings: VisaSettings, owner: str, terminator: str = "\n") -> Link:
+        library = "@py" if settings.visa == "python" else "@ivi"
+        line = settings.model_dump(include={"baud", "framing", "flow_control"})
+
+        def new_wire(timeout: float) -> Wire:
+            return VisaWire(settings.address, library, timeout, terminator, line)
+
+        return self._share(Link(settings.address, "", new_wire), owner)
+
+    def _share(self, wanted: Link, owner: str) -> Link:
         with self._lock:
-            link = self._links.setdefault(port, Link(port, baud, framing, rts))
-        if (link.baud, link.framing) != (baud, framing):
+            link = self._links.setdefault(wanted.port, wanted)
+            first_owner = self._owners.setdefault(wanted.port, owner)
+        if first_owner != owner:
             raise BadSettings(
-                f"Devices on {port} ask for both {link.baud} {link.framing} and {baud} {framing}.",
+                f"{first_owner or owner} cannot share {link.port} with another device.",
+                "Give each its own port. Sensors on one instrument all name the same device.",
+            )
+        if link.line != wanted.line:
+            raise BadSettings(
+                f"Devices on {link.port} ask for both {link.line} and {wanted.line}.",
                 "Give devices that share a port the same baud and framing.",
             )
         return link

@@ -91,3 +91,16 @@ def validate(model: type[Model], table: Mapping[str, Any], place: str) -> Model:
                 cause = "this key is missing; add it"
             lines.append(f"{key}: {cause}" + ("" if cause.endswith((".", "?")) else "."))
         raise BadSettings("\n".join(lines)) from None
+
+
+def one_of(*allowed: float) -> AfterValidator:
+    """For a number that a device takes only in steps."""
+
+    def check(given: float) -> float:
+        if given not in allowed:
+            raise ValueError(
+                f"{given:g} is not possible; choose from {', '.join(map(str, allowed))}"
+            )
+        return given
+
+    return AfterValidator(check)

@@ -8,9 +8,9 @@ LINK_FAULTS = {
     "torn_frame": "only the first half of a reply is sent",
     "bad_checksum": "a byte of the reply is damaged",
     "disconnect": "the port closes, for all devices on it, and drops new connections",
-    "swapped": "another unit answers, with another serial number or model",
 }
 DEVICE_FAULTS = {
+    "swapped": "another unit answers, with another serial number or model",
     "overload": "readings are over range",
     "changed_unit": "someone has chosen another unit on the front panel",
     "buffer_overflow": "the oldest stored readings are overwritten (happens once)",

@@ -69,7 +69,9 @@ class SimulatedRig:
     @property
     def devices(self) -> dict[str, dict[str, Any]]:
         """Each device's table, with its overrides laid over it."""
-        return {name: {**table, **self.overrides[name]} for name, table in self.spec.devices.items()}
+        return {
+            name: {**table, **self.overrides[name]} for name, table in self.spec.devices.items()
+        }
 
     @property
     def ks(self) -> float:

@@ -1,0 +1,163 @@
+"""A Modbus master for RTU, ASCII and TCP, on pymodbus's framers.
+
+pymodbus's own client cannot give way to a pump's stop, and takes a late reply for the next one.
+"""
+
+import struct
+from collections.abc import Mapping
+from itertools import count
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+from pymodbus.framer import FramerAscii, FramerRTU, FramerSocket
+from pymodbus.pdu import DecodePDU
+
+from tauwall.drivers.backlog import Backlog, no_reply
+from tauwall.drivers.base import CautiousSource, Clock
+from tauwall.drivers.errors import Refused
+from tauwall.drivers.links import Echo, LinkPool, SerialSettings
+
+Mode = Literal["rtu", "ascii", "tcp"]
+UnitAddress = Annotated[int, Field(ge=1, le=254, description="The device's address on the bus")]
+LoopTest = Annotated[
+    bool, Field(description="The device answers function 08, if only with an exception")
+]
+
+_FRAMERS = {"rtu": FramerRTU, "ascii": FramerAscii, "tcp": FramerSocket}
+_LOOP_TEST = bytes.fromhex("08 0000 1770")
+_EXCEPTIONS = {1: "no such function", 2: "no such address", 3: "bad value", 4: "device failure"}
+
+
+class ModbusSettings(SerialSettings):
+    unit: UnitAddress = 1
+    echo: Echo = False
+
+
+class ModbusException(Refused):
+    def __init__(self, who: str, request: bytes, code: int) -> None:
+        self.code = code
+        address = int.from_bytes(request[1:3])
+        cause = _EXCEPTIONS.get(code, "see its manual")
+        super().__init__(
+            f"{who} refused function {request[0]} at address {address}: exception {code} ({cause})."
+        )
+
+
+class ModbusClient:
+    """One unit on a link. Any thread may call it. No request is ever sent twice."""
+
+    def __init__(
+        self,
+        name: str,
+        settings: ModbusSettings,
+        pool: LinkPool,
+        mode: Mode = "rtu",
+        quiet_gap: float = 0.0,
+        loop_test: bool = True,
+    ) -> None:
+        self._settings, self._mode, self._has_loop_test = settings, mode, loop_test
+        self._who = f"{name} (unit {settings.unit} on {settings.port})"
+        self._link = pool.serial(settings)
+        if mode == "rtu" and not settings.port.startswith("socket://"):
+            quiet_gap = max(quiet_gap, 3.5 * 11 / settings.baud, 0.002)
+        self._link.quiet_gap = max(self._link.quiet_gap, quiet_gap)
+        self._framer = _FRAMERS[mode](DecodePDU(False))
+        self._transactions = count(1)
+        self._backlog = Backlog()
+
+    def open(self, urgent: bool = False) -> None:
+        self._link.open(self, self._settings.timeout, urgent)
+
+    def close(self) -> None:
+        self._link.release(self)
+
+    def read(self, address: int, layout: str, function: int = 3, urgent: bool = False) -> Any:
+        """Registers from `address`, unpacked by a `struct` layout, high word first."""
+        size = struct.calcsize(f">{layout}")
+        request = struct.pack(">BHH", function, address, size // 2)
+        if not self._has_loop_test:
+            self._backlog.wait_out(self._settings.timeout)
+        while True:
+            with self._link.turn(self, urgent):
+                if self._backlog.owed:
+                    self._backlog.sent_marker()
+                    self._exchange(_LOOP_TEST, _LOOP_TEST, len(_LOOP_TEST))
+                    self._backlog.got_marker()
+                    continue
+                if self._mode != "tcp":  # there, each reply carries its request's number
+                    self._backlog.sent_query()
+                reply = self._exchange(request, bytes([function, size]), size + 2)
+                self._backlog.got_answer()
+            return struct.unpack(f">{layout}", self._accepted(request, reply)[2:])
+
+    def write(self, address: int, value: int, urgent: bool = False) -> None:
+        """Function 06. Its reply repeats the request, so it need not wait for a late reading."""
+        request = struct.pack(">BHH", 6, address, value)
+        with self._link.turn(self, urgent):
+            self._accepted(request, self._exchange(request, request, 5))
+
+    def write_many(self, address: int, data: bytes) -> None:
+        """Function 16."""
+        request = struct.pack(">BHHB", 16, address, len(data) // 2, len(data)) + data
+        with self._link.turn(self):
+            self._accepted(request, self._exchange(request, request[:5], 5))
+
+    def _accepted(self, request: bytes, reply: bytes) -> bytes:
+        if reply[0] & 0x80:
+            raise ModbusException(self._who, request, reply[1])
+        return reply
+
+    def _exchange(self, request: bytes, start: bytes, size: int) -> bytes:
+        """Send, and wait for an exception or a reply of `size` bytes that begins with `start`."""
+        settings, number = self._settings, next(self._transactions) % 65536
+        frame = self._framer.encode(request, settings.unit, number)
+        self._link.receive(0)
+        self._link.send(frame)
+        heard, echo = b"", frame if settings.echo else b""
+        for piece in self._link.arrivals(settings.timeout):
+            heard = heard[-4096:] + piece
+            if echo and echo in heard:
+                heard, echo = heard.replace(echo, b"", 1), b""
+            for begins, length in ((start, size), (bytes([request[0] | 0x80]), 2)):
+                if reply := self._find(heard, begins, length, number):
+                    return reply
+        advice = (
+            f"Check its power and cable, and that it is set to unit {settings.unit}, "
+            f"Modbus {self._mode.upper()}"
+        )
+        if self._mode != "tcp":
+            advice += f", {settings.baud} baud, {settings.framing}. On RS-485, try swapping A and B"
+        raise no_reply(self._who, settings.timeout, heard, f"{advice}.")
+
+    def _find(self, heard: bytes, start: bytes, size: int, number: int) -> bytes | None:
+        """A whole, valid frame, whatever noise or neighbours' replies lie around it."""
+        is_text = self._mode == "ascii"
+        heard = heard.upper() if is_text else heard
+        wanted = start.hex().upper().encode() if is_text else start
+        at = -1
+        while (at := heard.find(wanted, at + 1)) >= 0:
+            try:
+                body = heard[at : at + size * (2 if is_text else 1)]
+                body = bytes.fromhex(body.decode()) if is_text else body
+            except ValueError:
+                continue
+            if (
+                len(body) == size
+                and self._framer.encode(body, self._settings.unit, number) in heard
+            ):
+                return body
+        return None
+
+
+class ModbusSource(CautiousSource):
+    def __init__(
+        self, name: str, settings: Any, inputs: Mapping[str, Any], clock: Clock, pool: LinkPool
+    ) -> None:
+        super().__init__(name, settings, inputs, clock, pool)
+        self._client = self._new_client()
+
+    def _new_client(self) -> ModbusClient:
+        return ModbusClient(self.name, self.settings, self.pool)
+
+    def close(self) -> None:
+        self._client.close()

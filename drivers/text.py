@@ -1,0 +1,179 @@
+"""Devices that take a line of text and answer with one."""
+
+import re
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from tauwall.drivers.backlog import Backlog, no_reply
+from tauwall.drivers.base import CautiousSource, Clock, Identity
+from tauwall.drivers.errors import DeviceError, Refused
+from tauwall.drivers.links import Link, LinkPool
+
+Parsed = TypeVar("Parsed")
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+
+
+@dataclass(frozen=True)
+class Marker:
+    """A command, and a pattern that is found in its reply and in no reading."""
+
+    command: str
+    pattern: str
+
+
+IDN = Marker("*IDN?", r"[A-Za-z][A-Za-z -]{3,}[^,]*,[^,]*,[^,]*,[^,]*$")
+
+
+def number(text: str) -> float:
+    """As `float`, but "nan", "1_0" and the like are no numbers."""
+    if not re.fullmatch(NUMBER, text.strip()):
+        raise ValueError(text)
+    return float(text)
+
+
+class Dialogue:
+    """Commands end in `ending`. Replies end in a match of `reply_end`; echoes are skipped."""
+
+    def __init__(
+        self,
+        name: str,
+        link: Link,
+        timeout: float,
+        marker: Marker | None,
+        ending: str = "\n",
+        reply_end: str = r"[\r\n]",
+    ) -> None:
+        self._who = f"{name} (on {link.port})"
+        self._link, self._timeout, self._marker, self._ending = link, timeout, marker, ending
+        self._reply_end = re.compile(reply_end)
+        self._unfinished = ""
+        self._told: list[str] = []
+        self._backlog = Backlog()
+
+    def open(self) -> None:
+        self._link.open(self, self._timeout)
+
+    def close(self, farewell: str = "") -> None:
+        if farewell:
+            with suppress(DeviceError):
+                self.tell(farewell)
+        self._link.release(self)
+
+    def tell(self, *commands: str) -> None:
+        """Send commands that have no reply."""
+        with self._link.turn(self):
+            for command in commands:
+                self._send(command)
+
+    def ask(self, command: str, parse: Callable[[str], Parsed]) -> Parsed:
+        """The parsed reply. `parse` raises ValueError for one that makes no sense."""
+        if self._marker is None:
+            self._backlog.wait_out(self._timeout)
+        while self._backlog.owed:
+            self.mark()
+        with self._link.turn(self):
+            self._lines(self._link.receive(0))
+            if self._marker is None:
+                self._unfinished = ""
+            self._backlog.sent_query()
+            self._send(command)
+            for line in self._replies():
+                if self._marker and re.search(self._marker.pattern, line):
+                    continue
+                try:
+                    parsed = parse(line)
+                except ValueError:
+                    raise self._failure(line) from None
+                self._backlog.got_answer()
+                return parsed
+            raise self._failure(self._unfinished)
+
+    def mark(self) -> str:
+        """Send the marker, drop all that comes before its reply, and return that."""
+        assert self._marker is not None
+        with self._link.turn(self):
+            self._lines(self._link.receive(0))
+            self._backlog.sent_marker()
+            self._send(self._marker.command)
+            skipped = ""
+            for skipped in self._replies():
+                if found := re.search(self._marker.pattern, skipped):
+                    self._backlog.got_marker()
+                    return found[0]
+            raise self._failure(self._unfinished or skipped)
+
+    def listen(self) -> list[str]:
+        """The whole lines that have come unasked."""
+        with self._link.turn(self):
+            return self._lines(self._link.receive(0))
+
+    def _send(self, command: str) -> None:
+        self._told = [*self._told[-15:], command]
+        self._link.send((command + self._ending).encode("ascii"))
+
+    def _replies(self) -> Iterator[str]:
+        before = self._unfinished
+        for piece in self._link.arrivals(self._timeout):
+            before = ""
+            yield from self._lines(piece)
+        if before:  # the stump of an earlier reply is no sign of life
+            self._unfinished = ""
+
+    def _lines(self, piece: bytes) -> list[str]:
+        *lines, rest = self._reply_end.split(self._unfinished + piece.decode("latin-1"))
+        self._unfinished = rest[-1_000_000:]
+        return [text for line in lines if (text := line.strip()) and text not in self._told]
+
+    def _failure(self, heard: str) -> DeviceError:
+        line = f" and that it is set to {self._link.line}" if self._link.line else ""
+        advice = f"Check its power and cable, the port or address{line}."
+        return no_reply(self._who, self._timeout, heard.encode("latin-1"), advice)
+
+
+class TextSource(CautiousSource):
+    """`farewell` is sent on closing, if the device was identified as ours."""
+
+    farewell = ""
+
+    def __init__(
+        self, name: str, settings: Any, inputs: Mapping[str, Any], clock: Clock, pool: LinkPool
+    ) -> None:
+        super().__init__(name, settings, inputs, clock, pool)
+        self._dialogue = self._new_dialogue()
+        self._is_ours = False
+
+    @abstractmethod
+    def _new_dialogue(self) -> Dialogue: ...
+
+    def _verify(self) -> Identity:
+        self._is_ours = False
+        self._dialogue.open()
+        found = super()._verify()
+        self._is_ours = True
+        return found
+
+    def close(self) -> None:
+        self._dialogue.close(self.farewell if self._is_ours else "")
+        self._is_ours = False
+
+    def _ask_idn(self, *models: str) -> Identity:
+        found = Identity(*(part.strip() for part in self._dialogue.mark().split(",")))
+        if found.model.upper() not in models:
+            raise self._wrong_model(found)
+        serial = "" if found.serial == "0" else found.serial
+        return Identity(found.maker, found.model, serial, found.firmware)
+
+    def _check_error_queue(self, doing: str) -> None:
+        """SCPI devices refuse a command in silence, and queue an error."""
+
+        def entry(line: str) -> str:
+            return line if int(line.partition(",")[0]) else ""
+
+        errors: list[str] = []
+        while len(errors) < 25 and (error := self._dialogue.ask("SYST:ERR?", entry)):
+            errors.append(error)
+        if errors:
+            raise Refused(f"{self.name} refused {doing}: {'; '.join(errors[:3])}.")

@@ -1,0 +1,34 @@
+"""Puts a buffering device's own time stamps on the run's clock."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class DeviceTime:
+    """Run time = device time + offset.
+
+    No reading can arrive before it was taken, so each arrival is an upper bound on the offset,
+    and the promptest is the best. The bound is let rise by `drift` (s/s), as two clocks do.
+    """
+
+    def __init__(self, drift: float) -> None:
+        self._drift = drift
+        self._offset = self._arrived = 0.0
+        self._last = -np.inf
+
+    def restart(self, now: float) -> None:
+        """The device's time was zero at or before `now`."""
+        self._offset = self._arrived = now
+
+    def lag(self, stamp: float, now: float) -> float:
+        return now - (stamp + self._offset)
+
+    def place(self, stamps: NDArray[np.float64], now: float) -> NDArray[np.float64]:
+        """Run times, each later than all before it, for readings that had arrived by `now`."""
+        allowed = self._offset + self._drift * (now - self._arrived)
+        self._offset, self._arrived = min(allowed, now - float(stamps[-1])), now
+        times = stamps + self._offset
+        steps = np.arange(1, len(times) + 1) * 1e-6
+        times = np.maximum.accumulate(np.maximum(times - steps, self._last)) + steps
+        self._last = float(times[-1])
+        return np.asarray(times)

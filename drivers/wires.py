@@ -1,0 +1,125 @@
+"""The three ways of moving bytes: a socket, a serial port, and a VISA session."""
+
+import socket
+from time import perf_counter
+from typing import Any, Protocol
+
+_SERIAL_POLL = 0.01
+
+
+class Wire(Protocol):
+    def send(self, data: bytes) -> None: ...
+
+    def receive(self, wait: float) -> bytes:
+        """Whatever has arrived, as soon as anything has. Nothing, after `wait` seconds."""
+
+    def close(self) -> None: ...
+
+
+class SocketWire:
+    """pyserial's own socket:// cannot tell how much has arrived, and sleeps on closing."""
+
+    def __init__(self, host: str, port: int, timeout: float) -> None:
+        self._timeout = timeout
+        self._socket = socket.create_connection((host, port), timeout)
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+    def send(self, data: bytes) -> None:
+        self._socket.settimeout(self._timeout)
+        self._socket.sendall(data)
+
+    def receive(self, wait: float) -> bytes:
+        self._socket.settimeout(wait)
+        try:
+            data = self._socket.recv(65536)
+        except (TimeoutError, BlockingIOError):
+            return b""
+        if not data:
+            raise ConnectionResetError("the other end closed it")
+        return data
+
+    def close(self) -> None:
+        self._socket.close()
+
+
+class SerialWire:
+    def __init__(self, port: str, baud: int, framing: str, timeout: float, rts: bool) -> None:
+        import serial
+
+        bits, parity, stop = int(framing[0]), framing[1], int(framing[2])
+        # The time-out is set once: changing it reprograms the port, which can drop bytes.
+        self._serial: Any = serial.Serial(
+            port, baud, bits, parity, stop, _SERIAL_POLL, write_timeout=timeout, exclusive=True
+        )
+        self._key_rts = rts
+        if rts:
+            self._serial.rts = False
+
+    def send(self, data: bytes) -> None:
+        if self._key_rts:
+            self._serial.rts = True
+        self._serial.write(data)
+        if self._key_rts:
+            self._serial.flush()
+            self._serial.rts = False
+
+    def receive(self, wait: float) -> bytes:
+        deadline = perf_counter() + wait
+        data = self._serial.read(self._serial.in_waiting)
+        while not data and perf_counter() < deadline:
+            data = self._serial.read(1)
+        return bytes(data + self._serial.read(self._serial.in_waiting))
+
+    def close(self) -> None:
+        self._serial.close()
+
+
+class VisaWire:
+    """Hands over whole replies only, each ending in the last character of `terminator`."""
+
+    def __init__(
+        self, address: str, library: str, timeout: float, terminator: str, serial: dict[str, Any]
+    ) -> None:
+        import pyvisa
+
+        self._timeout = timeout
+        manager = pyvisa.ResourceManager(library)
+        self._session: Any = manager.open_resource(address, open_timeout=int(timeout * 1000))
+        try:
+            self._session.read_termination = terminator
+            if address.upper().startswith("ASRL"):
+                self._set_line(**serial)
+        except BaseException:
+            self._session.close()
+            raise
+
+    def _set_line(self, baud: int, framing: str, flow_control: str) -> None:
+        from pyvisa.constants import ControlFlow, Parity, StopBits
+
+        self._session.baud_rate = baud
+        self._session.data_bits = int(framing[0])
+        self._session.parity = {"N": Parity.none, "E": Parity.even, "O": Parity.odd}[framing[1]]
+        self._session.stop_bits = StopBits.one if framing[2] == "1" else StopBits.two
+        self._session.flow_control = ControlFlow[flow_control]
+
+    def send(self, data: bytes) -> None:
+        self._session.timeout = self._timeout * 1000
+        self._session.write_raw(data)
+
+    def receive(self, wait: float) -> bytes:
+        from pyvisa import VisaIOError
+        from pyvisa.constants import StatusCode
+
+        # On GPIB, a read with nothing asked for is an error in the instrument.
+        if wait <= 0:
+            return b""
+        self._session.timeout = max(wait * 1000, 1)
+        try:
+            return bytes(self._session.read_raw())
+        except VisaIOError as error:
+            if error.error_code != StatusCode.error_timeout:
+                raise
+            return b""
+
+    def close(self) -> None:
+        self._session.close()

@@ -1,0 +1,81 @@
+"""What every simulated device is: requests in, replies out. The server moves the bytes."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from tauwall.simulators.faults import Faults
+from tauwall.simulators.spec import SimulationError
+from tauwall.simulators.world import Sensor, World
+
+
+class Device(ABC):
+    """`table` is its table in the rig file: the simulator is set up as that says the device is."""
+
+    own_faults: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, name: str, table: Mapping[str, Any], world: World) -> None:
+        self.name, self.table, self.world = name, table, world
+        self.sensors = [s for s in world.sensors.values() if s.spec.device == name]
+        self.faults = Faults()
+        self.streaming = False
+        self.power_on()
+
+    @abstractmethod
+    def power_on(self) -> None:
+        """Take up the state that the device starts in."""
+
+    @abstractmethod
+    def next_request(self, heard: bytearray) -> bytes | None:
+        """Take the first whole request off what was heard on the bus, if there is one."""
+
+    @abstractmethod
+    def answer(self, request: bytes) -> bytes:
+        """The reply, which may be empty."""
+
+    def catch_up(self) -> None:
+        """Do whatever has fallen due with time alone."""
+        return
+
+    def unasked(self) -> bytes:
+        """What is due to be sent while `streaming`."""
+        return b""
+
+    def bus(self) -> str:
+        return str(self.table.get("port") or self.table.get("address") or self.name).strip().upper()
+
+    def overrides(self, port: int) -> dict[str, Any]:
+        if "address" in self.table:
+            return {"address": f"TCPIP::127.0.0.1::{port}::SOCKET", "visa": "python"}
+        return {"port": f"socket://127.0.0.1:{port}"}
+
+    def word(self, key: str, default: str) -> str:
+        return str(self.table.get(key, default)).strip().lower()
+
+    def only_sensor(self) -> Sensor:
+        if not self.sensors:
+            raise SimulationError(f"No sensor names the device {self.name!r}; add one.")
+        return self.sensors[0]
+
+
+class LineDevice(Device):
+    """Takes commands that end in CR or LF."""
+
+    ending = "\r\n"
+
+    def next_request(self, heard: bytearray) -> bytes | None:
+        end = re.search(rb"[\r\n]", heard)
+        if end is None:
+            return None
+        line = bytes(heard[: end.start()])
+        del heard[: len(line) + 1]
+        return line
+
+    def answer(self, request: bytes) -> bytes:
+        command = request.decode("latin-1").strip()
+        reply = self.reply(command) if command else None
+        return b"" if reply is None else (reply + self.ending).encode("latin-1")
+
+    @abstractmethod
+    def reply(self, command: str) -> str | None: ...

@@ -1,0 +1,33 @@
+"""The simulator of each driver."""
+
+from importlib.metadata import EntryPoint, entry_points
+
+from tauwall.simulators.device import Device
+from tauwall.simulators.spec import SimulationError
+
+ENTRY_POINT_GROUP = "tauwall.simulators"
+BUILT_IN = {
+    "keysight_34970a": "tauwall.simulators.keysight_34970a:Scanner",
+    "keysight_34401a": "tauwall.simulators.keysight_34401a:Multimeter",
+    "labjack_t7": "tauwall.simulators.labjack_t7:T7",
+    "keller_series30": "tauwall.simulators.keller_series30:Series30",
+    "omega_px409": "tauwall.simulators.omega_px409:PX409",
+    "siemens_mag6000": "tauwall.simulators.siemens_mag6000:Mag6000",
+    "hart": "tauwall.simulators.hart:Transmitter",
+    "mark10": "tauwall.simulators.mark10:Indicator",
+    "fluke_1502a": "tauwall.simulators.fluke_1502a:Readout",
+    "delta_vfd_e": "tauwall.simulators.delta_vfd_e:Drive",
+    "modbus": "tauwall.simulators.generic_modbus:RegisterMap",
+    "line": "tauwall.simulators.generic_line:Responder",
+}
+
+
+def simulator_class(driver: str) -> type[Device]:
+    if driver in BUILT_IN:
+        entry = EntryPoint(driver, BUILT_IN[driver], ENTRY_POINT_GROUP)
+    elif found := entry_points(group=ENTRY_POINT_GROUP, name=driver):
+        entry = found[driver]
+    else:
+        raise SimulationError(f"The driver {driver!r} has no simulator.")
+    simulator: type[Device] = entry.load()
+    return simulator
