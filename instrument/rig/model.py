@@ -62,6 +62,11 @@ class RigFile(Settings):
                 )
         return self
 
+    @model_validator(mode="after")
+    def _limits_fit_sensors(self) -> Self:
+        self.limits.highest(self.sensors)
+        return self
+
 
 @dataclass(frozen=True)
 class Rig:
