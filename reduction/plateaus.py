@@ -10,7 +10,7 @@ from tauwall.reduction.binning import Bins, bin_record
 from tauwall.reduction.errors import InputError
 from tauwall.reduction.steady import FEWEST_BINS, Signal, Span
 
-_ALWAYS_LONG_ENOUGH = 5.0  # s; a shorter plateau must be a quarter as long as the longest
+_LONG_ENOUGH = 5.0  # s; a shorter plateau must be a quarter as long as the longest
 _LONG_GAP = 10.0  # s
 _SAME_SPEED = 0.025
 # Shares of the top reading.
@@ -98,7 +98,8 @@ def _resting(readings: Array, scatter: Array) -> list[bool]:
             rest[end] = True
     slowest = np.abs(shares[~rest]).min(initial=1.0)
     leaps = np.maximum(shares[1:], shares[:-1])[rest[1:] != rest[:-1]] > 1.2 * slowest
-    is_zero = zero < _SURELY_REST or slowest > 6 * zero or leaps.any()
+    apart = slowest > 6 * zero and (zero < _MOST_ZERO_OFFSET / 2 or rest.sum() > 1)
+    is_zero = zero < _SURELY_REST or apart or leaps.any()
     return [bool(is_zero and flag) for flag in rest]
 
 
@@ -128,7 +129,7 @@ def find_plateaus(time: Array, speed: Array, squared: bool = False) -> list[Plat
     spans = [
         part
         for span, length in zip(spans, seconds, strict=True)
-        if length >= min(_ALWAYS_LONG_ENOUGH, longest / 4)
+        if length >= longest / 4 or (length >= _LONG_ENOUGH and not signal.could_be_ramp(span))
         for part in _split_at_gaps(_with_margins(span, len(bins.mean)), bins) or [span]
     ]
     if not spans:

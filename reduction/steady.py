@@ -16,28 +16,34 @@ FEWEST_BINS = 6
 _SMALLEST_STEP = 0.015  # of the level; anything less is wander
 _SETTLED = 0.001  # of the level; ringing that has died to this is over
 _MOST_DRIFT = 0.08  # of the level, from one end of a plateau to the other
+_MOST_WANDER = 0.04  # of the level
 _RESOLUTION = 2e-4  # of the largest level
 _MAD_TO_SIGMA = 1.4826
 
 
-def _running_median(values: Array, width: int) -> Array:
-    padded = np.pad(values, width // 2, mode="reflect")
-    return np.asarray(np.median(sliding_window_view(padded, width), axis=1))
+def _median(values: Array) -> float:
+    ordered = np.sort(values)  # several times quicker than np.median on short arrays
+    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
+
+
+def _neighbourhoods(values: Array, width: int) -> Array:
+    return sliding_window_view(np.pad(values, width // 2, mode="reflect"), width)
 
 
 def _running_mean(values: Array, width: int) -> Array:
     total = np.concatenate([[0.0], np.cumsum(values)])
-    return (total[width:] - total[:-width]) / width
+    return np.asarray((total[width:] - total[:-width]) / width)
 
 
 def _sigma(residuals: Array) -> float:
-    return _MAD_TO_SIGMA * float(np.median(np.abs(residuals)))
+    return _MAD_TO_SIGMA * _median(np.abs(residuals))
 
 
 def _line(values: Array) -> tuple[float, float]:
-    """The value at the middle and the slope per bin, by least squares."""
-    x = np.arange(len(values)) - (len(values) - 1) / 2
-    return float(values.mean()), float(x @ values / (x @ x)) if len(values) > 1 else 0.0
+    """The value at the middle and the slope per bin, from the medians of the two halves."""
+    half = len(values) // 2
+    first, second = _median(values[:half]), _median(values[-half:])
+    return (first + second) / 2, (second - first) / (len(values) - half)
 
 
 def _detrended(values: Array) -> Array:
@@ -49,19 +55,23 @@ class Signal:
     """Binned values without their spikes, and the noise from one bin to the next."""
 
     def __init__(self, values: Array) -> None:
-        typical = _running_median(values, 7)
+        around = _neighbourhoods(values, 9)
+        typical = np.median(around, axis=1)
         self.top = float(np.abs(typical).max())
         self.resolution = _RESOLUTION * self.top
         bends = np.pad(np.abs(np.diff(values, 2)), 1, mode="edge")
-        noise = _MAD_TO_SIGMA * _running_median(bends, 31) / np.sqrt(6)
+        noise = _MAD_TO_SIGMA * np.median(_neighbourhoods(bends, 31), axis=1) / np.sqrt(6)
         self.noise: Array = np.maximum(noise, self.resolution / 4)
-        self.values: Array = np.where(np.abs(values - typical) > 5 * self.noise, typical, values)
+        # A spike stands alone. A crest of ringing has others nearly as large beside it.
+        fourth_largest = np.sort(np.abs(around - typical[:, None]), axis=1)[:, -4]
+        spikes = np.abs(values - typical) > 5 * np.maximum(self.noise, fourth_largest)
+        self.values: Array = np.where(spikes, typical, values)
 
     def wander(self, span: Span, width: int) -> float:
         """The standard deviation of means of `width` bins, or of a fifth of the span."""
         part = self.values[slice(*span)]
         width = max(1, min(width, len(part) // 5))
-        white = float(np.median(self.noise[slice(*span)])) / width**0.5
+        white = _median(self.noise[slice(*span)]) / width**0.5
         return max(_sigma(_running_mean(_detrended(part), width)), white)
 
     def _pieces(self) -> list[Span]:
@@ -84,13 +94,15 @@ class Signal:
         """Whether `other` lies at the level of `span`, or on its slow drift."""
         level, slope = _line(self.values[slice(*span)])
         step = float(self.values[slice(*other)].mean()) - level
-        length, other_length = span[1] - span[0], other[1] - other[0]
+        drift = slope * (sum(other) - sum(span)) / 2
         miss = abs(step)
-        if 2 * other_length <= length:
-            miss = min(miss, abs(step - slope * (sum(other) - sum(span)) / 2))
+        if abs(drift) <= _MOST_DRIFT / 2 * abs(level):
+            miss = min(miss, abs(step - drift))
         if miss <= _SMALLEST_STEP * abs(level) + self.resolution:
             return True
-        return miss <= 4.5 * self.wander(span, other_length)
+        # Without a ceiling, each slice of ramp taken in would make room for the next.
+        ceiling = _MOST_WANDER * abs(level) + 5 * _median(self.noise[slice(*span)])
+        return abs(step) <= ceiling and miss <= 4.5 * self.wander(span, other[1] - other[0])
 
     def _grown(self) -> list[Span]:
         pieces = self._pieces()
@@ -120,8 +132,11 @@ class Signal:
             return False
         level = float(self.values[slice(*long)].mean())
         between = np.abs(self.values[one[1] : two[0]] - level)
-        wobble = 2 * _SMALLEST_STEP * abs(level) + 6 * self.wander(long, 1)
-        return not (between > wobble).any() and self._continues(long, short)
+        noise = max(self.wander(long, 1), self.wander((one[0], two[1]), 1))
+        if (between > 2 * _SMALLEST_STEP * abs(level) + 6 * noise).any():
+            return False
+        step = abs(self.values[slice(*short)].mean() - level)
+        return self._continues(long, short) or step < min(2.5 * noise, _MOST_WANDER * abs(level))
 
     def _joined(self, spans: list[Span]) -> list[Span]:
         joined: list[Span] = []
@@ -138,7 +153,7 @@ class Signal:
         core = slice(count * 3 // 10, count - count * 3 // 20)
         level, slope = _line(part[core])
         residuals = part - level - slope * (np.arange(count) - (core.start + core.stop - 1) / 2)
-        white = float(np.median(self.noise[slice(*span)][core]))
+        white = _median(self.noise[slice(*span)][core])
         unsettled = np.zeros(count, dtype=bool)
         for width in (w for w in (1, 3, 9, 27, 81) if w == 1 or w <= count // 12):
             noise = max(_sigma(_running_mean(residuals[core], width)), white / width**0.5)
@@ -150,19 +165,45 @@ class Signal:
         calm = np.flatnonzero(lengths >= min(count / 8, lengths.max()))
         return span[0] + int(marks[calm[0]]) + 1, span[0] + int(marks[calm[-1] + 1])
 
+    def _climb(self, span: Span) -> float:
+        """The rise over one span's length, if the signal runs the same way on both sides."""
+        start, stop = span
+        before = self.values[max(0, 2 * start - stop) : start]
+        after = self.values[stop : 2 * stop - start]
+        if min(len(before), len(after)) < (stop - start) / 2:
+            return 0.0
+        level = self.values[start:stop].mean()
+        into, out = level - before.mean(), after.mean() - level
+        return float(into + out) / 2 if into * out > 0 else 0.0
+
     def _is_flat(self, span: Span) -> bool:
         """False for a ramp, and for a slice of one, which slopes much as its surroundings do."""
-        start, stop = span
-        level, slope = _line(self.values[start:stop])
-        change, doubt = slope * (stop - start), 4 * self.wander(span, stop - start)
+        level, slope = _line(self.values[slice(*span)])
+        length, climb = span[1] - span[0], self._climb(span)
+        change, doubt = slope * length, 4 * self.wander(span, length)
         if abs(change) > max(_MOST_DRIFT * abs(level), 0.01 * self.top) + doubt:
             return False
-        sides = (self.values[max(0, 2 * start - stop) : start], self.values[stop : 2 * stop - start])
-        if min(map(len, sides)) < (stop - start) / 2:
-            return True
-        rises = np.array([level - sides[0].mean(), sides[1].mean() - level])
-        return not (np.all(rises * change > 0) and abs(change) > 0.4 * np.abs(rises).mean())
+        return not (climb and change / climb > 0.4)
+
+    def could_be_ramp(self, span: Span) -> bool:
+        """Whether noise alone might have made a stretch of a slow ramp look level."""
+        return 0 < abs(self._climb(span)) < 8 * self.wander(span, 1)
+
+    def _rings_into(self, span: Span, following: Span) -> bool:
+        """Whether `span` only swings about the level at which the signal then settles."""
+        part, after = self.values[slice(*span)], self.values[slice(*following)]
+        swing = float(part.std())
+        return (
+            following[0] - span[1] < len(after)
+            and swing > 2 * self.wander(following, 1)
+            and abs(part.mean() - after.mean()) < 2 * swing
+        )
 
     def steady_spans(self) -> list[Span]:
-        spans = [self._settled(span) for span in self._joined(self._grown())]
-        return [s for s in spans if s[1] - s[0] >= FEWEST_BINS and self._is_flat(s)]
+        spans: list[Span] = []
+        for span in map(self._settled, reversed(self._joined(self._grown()))):
+            if span[1] - span[0] < FEWEST_BINS or not self._is_flat(span):
+                continue
+            if not (spans and self._rings_into(span, spans[-1])):
+                spans.append(span)
+        return spans[::-1]

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from tauwall.instrument.units import DIMENSIONS
+from tauwall.instrument.units import DIMENSIONS, find_conversion
 
 _BRACKETED = re.compile(r"(.*?)[\s_,/]*(?:\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\})", re.DOTALL)
 _LONG_NAMES = {
@@ -44,16 +44,17 @@ class Column:
     name: str
     unit: str = ""
     clock: int | None = None
+    aliases: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        shown = not self.unit or self.name != self.header
+        shown = not self.unit or self.unit in self.header.removeprefix(self.name)
         return self.header if shown else f"{self.header} [{self.unit}]"
 
 
 def fold(name: str) -> str:
     """A name without its case, spaces and punctuation, for comparing."""
     plain = unicodedata.normalize("NFKC", name).casefold()
-    return re.sub(r"[\W_]+", "", plain) or plain.strip()
+    return re.sub(r"[^\w+#%]+|_", "", plain.replace("δ", "d").replace("∆", "d")) or plain.strip()
 
 
 def as_unit(text: str) -> str | None:
@@ -94,15 +95,19 @@ def parse_header(index: int, header: str, stated: str = "", clock: int | None = 
         if own is None:
             return Column(index, header, header, stated, clock)
         # Where the two disagree, the result is no unit at all, and the user is asked.
-        agreed = fold(own)[:1] == fold(stated)[:1] and _same_unit(own, stated)
+        agreed = same_unit(own, stated)
         return Column(index, header, name, own if agreed else f"{own} or {stated}", clock)
     if name == header:
         for stem, suffix in suffixes(header)[:1]:
             last = re.split(r"[\s_,/]", header)[-1].lower()
-            if "/" in suffix or (len(suffix) > 1 or len(last) > 1) and last not in _ALSO_WORDS:
+            if "/" in suffix or (len(last) > 1 and last not in _ALSO_WORDS) or last == "%":
                 name, unit = stem, suffix
     return Column(index, header, name or header, as_unit(unit) or unit, clock)
 
 
-def _same_unit(one: str, other: str) -> bool:
-    return fold(one) == fold(other)
+def same_unit(one: str, other: str) -> bool:
+    """Whether two spellings mean one unit, as "Volts" and "V" do."""
+    if one == other:
+        return True
+    pairs = ((find_conversion(one, d), find_conversion(other, d)) for d in DIMENSIONS)
+    return any(first is not None and first == second for first, second in pairs)

@@ -3,6 +3,7 @@
 import codecs
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Self
 
 from tauwall.instrument.tables.columns import fold
@@ -71,3 +72,12 @@ class ReadOptions:
         given = set(map(fold, self.columns))
         added = {name: header for name, header in columns.items() if fold(name) not in given}
         return replace(self, columns={**added, **self.columns})
+
+
+def choose_sheet(path: Path, names: list[str], wanted: str | None, noun: str) -> str:
+    """The worksheet or group that was asked for, or else the only one."""
+    matches = [name for name in names if wanted is None or name.casefold() == wanted.casefold()]
+    if wanted in names or len(matches) == 1:
+        return wanted if wanted in names else matches[0]
+    cause = f"has no {noun} {wanted!r}" if wanted else f"has data in more than one {noun}"
+    raise InputError(f"{path} {cause}. Choose with --sheet: {', '.join(map(repr, names))}.")

@@ -1,0 +1,220 @@
+"""The rows under a header, as one array a column. pandas does the bulk of the work."""
+
+import csv
+import io
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tauwall.instrument.tables import limits
+from tauwall.instrument.tables.decoding import Text
+from tauwall.instrument.tables.layout import Layout
+from tauwall.instrument.tables.numbers import evidence
+from tauwall.instrument.tables.splitting import SPACES, split_line
+from tauwall.reduction.errors import InputError
+
+_KEPT_AS_TEXT = 200_000  # bytes; in a short table, labels such as "01" and "1.10" stay as typed
+_CELLS_AT_ONCE = 1_000_000
+_SUMMARY = re.compile(
+    r"(?i)(?:mean|average|avg|total|sum|median|(?:min|max)(?:imum)?"
+    r"|st\w*\.? ?dev\w*|std|sd)s?:?"
+)
+
+
+@dataclass(eq=False)
+class Body:
+    """Cells are numbers or text, and NaN where empty. `lines` holds each row's line, from 1."""
+
+    cells: list[NDArray[Any]]
+    lines: NDArray[np.int64]
+    #: The decimal marks that the table is sure to use.
+    marks: list[str] = field(default_factory=list)
+    #: Line → why its cells cannot be matched to the columns.
+    broken: dict[int, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def keep(self, rows: Any) -> None:
+        self.cells = [cells[rows] for cells in self.cells]
+        self.lines = self.lines[rows]
+
+    def _filled(self, row: int) -> list[Any]:
+        cells = (column[row] for column in self.cells)
+        return [cell for cell in cells if cell == cell and str(cell).strip()]
+
+    def drop_empty_rows(self) -> None:
+        empty = np.arange(len(self.lines))
+        for cells in sorted(self.cells, key=lambda cells: cells.dtype == object):
+            some = cells[empty]
+            if cells.dtype == object:
+                empty = empty[[cell != cell or not str(cell).strip() for cell in some]]
+            else:
+                empty = empty[some != some]
+            if not len(empty):
+                return
+        self.keep(np.delete(np.arange(len(self.lines)), empty))
+
+    def drop_footer(self, place: str) -> None:
+        """Leave out totals and closing remarks, and say so. `place` precedes a line's number."""
+        stop = len(self.lines)
+        while stop > max(1, len(self.lines) - 20):
+            first, *others = self._filled(stop - 1)
+            words = isinstance(first, str) and re.match(r"\W*[^\W\d]{3}", first)
+            remark = words and not others and len(self._filled(0)) > 1
+            if not (remark or (words and _SUMMARY.fullmatch(first.strip()))):
+                break
+            stop -= 1
+            self.warnings.append(
+                f"{place} {self.lines[stop]}: {first[:40]!r} is not data, and was left out."
+            )
+        self.keep(slice(stop))
+
+
+def _without_comments(data: bytes, text: Text, layout: Layout) -> bytes:
+    """Blank the comments, and the header where a restarted logger wrote it again."""
+    data = b"\n" + data
+    for line in text.head[layout.top : layout.first]:
+        if line.strip():
+            data = data.replace(f"\n{line}\n".encode(), b"\n\n")
+    if b"#" in data:
+        numbered = re.match(rb"\s*#\d", data)  # then "#1" is a label, not a row struck out
+        data = re.sub(
+            rb"\n *#(?!N/A|NV|[A-Z/0]+[!?]%b)[^\n]*" % (rb"|\d" * bool(numbered)), b"\n", data
+        )
+    return data[1:]
+
+
+def _spaces_to_tabs(data: bytes) -> bytes:
+    if b'"' in data or b":" in data:
+        rows = (split_line(line, SPACES) for line in data.decode().split("\n"))
+        return "\n".join(map("\t".join, rows)).encode()
+    return b"\n".join(b"\t".join(line.split()) for line in data.split(b"\n"))
+
+
+def _decimal(data: bytes, delimiter: str) -> tuple[list[str], bool]:
+    """The marks that the first rows are sure to use, and whether any cell there is in doubt."""
+    lines = data[:_KEPT_AS_TEXT].decode(errors="ignore").split("\n")[:-1]
+    rows = lines if len(data) <= _KEPT_AS_TEXT else lines[:500]
+    marks, doubtful = evidence(cell for line in rows for cell in split_line(line, delimiter))
+    return marks, bool(doubtful)
+
+
+def _parse(data: bytes, delimiter: str, width: int, decimal: str | None) -> list[NDArray[Any]]:
+    """With no `decimal`, every cell is kept as text."""
+    import pandas as pd
+
+    names = delimiter.join(map(str, range(width))).encode()
+    chunks = pd.read_csv(
+        io.BytesIO(names + b"\n" + data),
+        sep=delimiter,
+        usecols=range(width),
+        index_col=False,
+        dtype=None if decimal else object,
+        decimal=decimal or ".",
+        skip_blank_lines=False,
+        skipinitialspace=True,
+        keep_default_na=False,
+        na_values=["", "NaN", "nan", "NAN", "NA", "N/A", "#N/A"] if decimal else [""],
+        low_memory=False,
+        chunksize=max(256, _CELLS_AT_ONCE // width),
+    )
+    parts: list[list[NDArray[Any]]] = [[] for _ in range(width)]
+    with chunks:
+        for chunk in chunks:
+            for part, (_, series) in zip(parts, chunk.items(), strict=True):
+                cells = np.asarray(series.array)
+                if pd.api.types.infer_dtype(cells[:1000]) == "boolean":
+                    cells = series.map({True: "TRUE", False: "FALSE"}).to_numpy(object)
+                part.append(cells)
+    return [np.concatenate(parts.pop(0)) for _ in range(width)]
+
+
+def _row_lines(data: bytes, delimiter: str, width: int, text: Text, first: int) -> list[int]:
+    """The line on which each row starts, where some cells hold line breaks."""
+    reader = csv.reader(io.StringIO(data.decode()), delimiter=delimiter, skipinitialspace=True)
+    lines = [first]
+    for row in reader:
+        if any("\n" in cell and cell.count(delimiter) >= max(1, width - 1) for cell in row):
+            raise InputError(
+                f'{text.path}, line {lines[-1]}: a quotation mark (") is not closed. Remove it.'
+            )
+        lines.append(first + reader.line_num)
+    return lines[:-1]
+
+
+def _check_widths(body: Body, data: bytes, delimiter: str, text: Text, layout: Layout) -> list[int]:
+    """Mark the rows with too many cells. Return the lines with fewer than the others have."""
+    skeleton = data.translate(None, bytes(set(range(256)) - set(f'{delimiter}\n"'.encode())))
+    first_line = data[: data.index(b"\n")].decode()
+    regular = skeleton == skeleton[: skeleton.index(b"\n") + 1] * len(body.lines)
+    if regular and len(split_line(first_line, delimiter)) <= layout.width:
+        return []
+    lines = data.split(b"\n")
+    counts = np.array([bones.count(delimiter.encode()) + 1 for bones in skeleton.split(b"\n")])
+    alone = np.diff(body.lines, append=layout.first + len(lines)) == 1
+    indices = body.lines[alone] - layout.first - 1
+    filled = counts[indices][counts[indices] > 1]
+    usual = min(layout.width, int(np.bincount(filled).argmax()) if len(filled) else 1)
+    short = []
+    for index in indices[counts[indices] != usual]:
+        row, line = split_line(lines[index].decode(), delimiter), int(index) + layout.first + 1
+        if any(cell.strip() for cell in row[layout.width :]):
+            body.broken[line] = f"it has {len(row)} cells for {layout.width} columns"
+        elif len(row) < usual and any(cell.strip() for cell in row):
+            short.append(line)
+    return short
+
+
+def _settle_short_rows(body: Body, short: list[int], text: Text, aligned: bool) -> None:
+    short = np.intersect1d(short, body.lines).tolist()
+    if short and short[-1] == body.lines[-1] and len(short) == 1 < len(body.lines):
+        body.warnings.append(f"{text.path}, line {short.pop()} is cut short, and was left out.")
+        body.keep(slice(-1))
+    if aligned:
+        body.broken |= dict.fromkeys(short, "a cell is missing, and spaces do not show which")
+    elif short:
+        body.warnings.append(
+            f"{text.path}, line {short[0]} has fewer cells than the others ({len(short)} such "
+            "lines). The last cells were taken to be the empty ones."
+        )
+
+
+def read_body(
+    text: Text, layout: Layout, delimiter: str, decimal: str | None, data: bytes | None = None
+) -> Body:
+    """`data` stands in for the text from the layout's first row on."""
+    from pandas.errors import ParserError
+
+    data = _without_comments(text.from_line(layout.first) if data is None else data, text, layout)
+    count = data.count(b"\n")
+    limits.check(text.path, layout.width, limits.COLUMNS, "columns")
+    limits.check(text.path, count * layout.width, limits.CELLS, "cells")
+    if not data or data.isspace():
+        return Body([np.array([])] * layout.width, np.array([], dtype=np.int64))
+    aligned = delimiter == SPACES
+    if aligned:
+        data, delimiter = _spaces_to_tabs(data), "\t"
+    marks, doubtful = _decimal(data, delimiter)
+    mark = decimal or (marks[0] if len(marks) == 1 else None if marks or doubtful else ".")
+    as_text = len(data) <= _KEPT_AS_TEXT or mark == delimiter
+    lines = np.arange(count, dtype=np.int64) + layout.first + 1
+    try:
+        cells = _parse(data, delimiter, layout.width, None if as_text else mark)
+        if len(cells[0]) != count:
+            lines = np.array(_row_lines(data, delimiter, layout.width, text, layout.first + 1))
+    except (ParserError, csv.Error):
+        odd = (n for n, line in enumerate(data.split(b"\n"), 1) if line.count(b'"') % 2)
+        raise InputError(
+            f"{text.path}, line {layout.first + next(odd, 1)}: "
+            'a quotation mark (") is not closed. Remove it.'
+        ) from None
+    body = Body(cells, lines, marks or ["."] * (delimiter != ";"), warnings=list(text.warnings))
+    if not marks and doubtful and b"," in data and delimiter != ",":
+        body.marks = []
+    short = _check_widths(body, data, delimiter, text, layout)
+    body.drop_empty_rows()
+    body.drop_footer(f"{text.path}, line")
+    _settle_short_rows(body, short, text, aligned)
+    return body
