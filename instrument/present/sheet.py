@@ -4,6 +4,7 @@ Every result describes itself as a `Sheet`. The terminal, the reports and the GU
 sheets, so all three say the same thing. All text is plain: each renderer escapes it.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -30,6 +31,15 @@ class Grid:
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
     note: str = ""
+
+    @property
+    def numeric_columns(self) -> list[bool]:
+        """Which columns hold only short numbers, and so are set flush right and never broken."""
+        number = re.compile(r"[-−+<>≤≥±–]?\s?[\d.].{0,24}|–?")
+        return [
+            all(number.fullmatch(row[index]) for row in self.rows)
+            for index in range(len(self.headings))
+        ]
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,6 @@ from rich.text import Text as Plain
 
 from tauwall.instrument.present.sheet import Facts, Grid, Sheet, Text
 
-_NUMERIC = re.compile(r"[-−+<≤–]?\s?[\d.]|–?$")
-
 
 def _plain(text: str, style: str = "") -> Plain:
     """Text that neither rich nor the terminal can take for a command."""
@@ -19,8 +17,7 @@ def _plain(text: str, style: str = "") -> Plain:
 
 def _grid(grid: Grid) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for index, heading in enumerate(grid.headings):
-        numeric = all(_NUMERIC.match(row[index]) for row in grid.rows)
+    for heading, numeric in zip(grid.headings, grid.numeric_columns, strict=True):
         table.add_column(
             _plain(heading),
             justify="right" if numeric else "left",
