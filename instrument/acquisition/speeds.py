@@ -1,0 +1,46 @@
+"""Readings, targets and drive frequencies as a velocity in the test section, in m/s."""
+
+import numpy as np
+
+from tauwall.instrument.plan import Target
+from tauwall.instrument.rig import Rig
+from tauwall.reduction import water
+from tauwall.reduction.arrays import Array
+from tauwall.reduction.errors import InputError
+
+
+class Speeds:
+    """`temperature` (°C) and `salinity` (kg/kg) are the water's latest; keep them up to date."""
+
+    def __init__(self, rig: Rig) -> None:
+        self._rig, self._section = rig, rig.section.nominal()
+        stated = rig.file.water
+        self.temperature = stated.temperature.value if stated.temperature else 18.0
+        self.salinity = stated.salinity.value
+
+    def of_reading(self, quantity: str, reading: Array | float) -> Array:
+        """A reading below zero gives a velocity below zero, whatever the sensor."""
+        density = water.density(self.temperature, self.salinity)
+        size = self._section.velocity(quantity, np.abs(np.asarray(reading, float)), density)
+        return np.asarray(np.sign(reading) * size)
+
+    def of_target(self, target: Target) -> float:
+        """The velocity of a target flow, velocity or Reynolds number."""
+        if target.quantity == "reynolds":
+            viscosity = water.kinematic_viscosity(self.temperature, self.salinity)
+            return float(target.value * viscosity / self._section.reynolds_length)
+        if target.quantity not in self._section.speeds:
+            raise InputError(
+                f"a {self._section.title.lower()} has no {target.quantity}; give a velocity"
+            )
+        return float(self.of_reading(target.quantity, target.value))
+
+    def rated(self) -> float | None:
+        """The velocity at the drive's highest frequency, if the rig file says."""
+        pump = self._rig.file.pump
+        if pump is None or not pump.flow_at_max:
+            return pump.velocity_at_max if pump else None
+        try:
+            return self.of_target(Target("flow", pump.flow_at_max))
+        except InputError as error:
+            raise InputError(f"{self._rig.place}: pump.flow_at_max: {error}_at_max.") from None
