@@ -95,7 +95,11 @@ class Measured:
 def _registry() -> Any:
     import pint
 
-    return pint.UnitRegistry()
+    registry: Any = pint.UnitRegistry()
+    # HART transmitters' water columns are at 68 °F, and 0.18 % lighter than the conventional ones.
+    registry.define("mmH2O_68F = 0.9982067 * mmH2O")
+    registry.define("inH2O_68F = 25.4 * mmH2O_68F")
+    return registry
 
 
 def _tidy(unit: str) -> str:
