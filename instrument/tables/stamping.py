@@ -22,7 +22,7 @@ _SPREADSHEET_YEARS = (3e4, 6e4)  # 1982 to 2064, in days
 _SPREADSHEET_1970 = 25569
 
 
-def _sample(table: "Table", column: Column) -> list[str]:
+def sample(table: "Table", column: Column) -> list[str]:
     cells = table.cells[column.index]
     for some in (cells[:: max(1, len(cells) // 40)], cells):
         if found := [str(c).strip() for c in some if str(c).strip().lower() not in MISSING][:80]:
@@ -32,7 +32,7 @@ def _sample(table: "Table", column: Column) -> list[str]:
 
 def is_text(table: "Table", column: Column) -> bool:
     """Whether the column is spelled as dates or times, and not as a count."""
-    sample = _sample(table, column)
+    sample = sample(table, column)
     packed = r"(19|20)\d\d[01]\d[0-3]\d(\d{4}|\d{6})?"
     spelled = sum(
         bool(not column.unit and re.fullmatch(packed, cell)) or not possible_marks(cell)
@@ -43,7 +43,7 @@ def is_text(table: "Table", column: Column) -> bool:
 
 def _counted_from(table: "Table", column: Column) -> tuple[float, float] | None:
     """For Unix times and spreadsheet dates: the count at 1970, and microseconds per count."""
-    cells = [cell.replace(",", ".") for cell in _sample(table, column)]
+    cells = [cell.replace(",", ".") for cell in sample(table, column)]
     counts = [float(cell) for cell in cells if re.fullmatch(r"\d+\.?\d*(?:[eE]\+?\d+)?", cell)]
     if not counts:
         return None
@@ -126,7 +126,7 @@ def stamps(table: "Table", column: Column, lenient: bool) -> Stamps:
         whole = np.where(known, np.round(micro, -3 if counted[0] else 0), 0).astype(np.int64)
         return np.where(known, whole.view("M8[us]"), NOT_A_TIME)
     raise InputError(
-        f"{table.path}: column {str(column)!r} holds {(_sample(table, column) or [''])[0][:40]!r}, "
+        f"{table.path}: column {str(column)!r} holds {(sample(table, column) or [''])[0][:40]!r}, "
         "which is not a date. Write dates like 2024-03-06 14:30:00, or name another column."
     )
 

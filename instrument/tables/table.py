@@ -158,9 +158,9 @@ class Table:
         values[self.broken_rows] = np.nan
         return values
 
-    def unit_error(self, column: Column, dimension: str) -> InputError:
+    def unit_error(self, column: Column, dimension: str, name: str = "") -> InputError:
         """The error for a column whose unit is missing, or is not one of `dimension`."""
-        name, usual = self._found.get(column.index, "NAME"), DIMENSIONS[dimension].usual
+        name, usual = name or self._found.get(column.index, "NAME"), DIMENSIONS[dimension].usual
         cause = (
             f"is in {column.unit!r}, not a unit of {dimension}" if column.unit else "has no unit"
         )
