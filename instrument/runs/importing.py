@@ -105,7 +105,7 @@ def _series(
     for name in readings:
         own = columns[name].clock if clock.clock == clock.index else None
         timed_by.setdefault(clock.index if own is None else own, []).append(name)
-    channels = {}
+    channels: dict[str, Channel] = {}
     for index, names in timed_by.items():
         time = _seconds(table, by_index[index], [readings[name] for name in names])
         channels |= {n: _bare_series(table, time, columns[n].unit, readings[n]) for n in names}

@@ -32,13 +32,13 @@ def sample(table: "Table", column: Column) -> list[str]:
 
 def is_text(table: "Table", column: Column) -> bool:
     """Whether the column is spelled as dates or times, and not as a count."""
-    sample = sample(table, column)
+    cells = sample(table, column)
     packed = r"(19|20)\d\d[01]\d[0-3]\d(\d{4}|\d{6})?"
     spelled = sum(
         bool(not column.unit and re.fullmatch(packed, cell)) or not possible_marks(cell)
-        for cell in sample
+        for cell in cells
     )
-    return 2 * spelled > len(sample) and any(map(is_time, sample))
+    return 2 * spelled > len(cells) and any(map(is_time, cells))
 
 
 def _counted_from(table: "Table", column: Column) -> tuple[float, float] | None:
