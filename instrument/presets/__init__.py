@@ -1,0 +1,47 @@
+"""A rig and a plan to start from, for each kind of section. A kind's preset is one folder here."""
+
+import difflib
+from importlib.resources import files
+from pathlib import Path
+
+from tauwall.instrument.files import PathLike, require_new, write_text
+from tauwall.instrument.plan import Plan, parse_plan
+from tauwall.instrument.rig import Rig, parse_rig
+from tauwall.reduction.errors import InputError
+from tauwall.reduction.sections import SECTIONS
+
+_FOLDER = files(__name__)
+KINDS = tuple(kind for kind in SECTIONS if _FOLDER.joinpath(kind).is_dir())
+
+
+def preset_kind(text: str) -> str:
+    kind = text.strip().lower()
+    if kind not in KINDS:
+        close = difflib.get_close_matches(kind, KINDS, n=1)
+        guess = f" Did you mean {close[0]!r}?" if close else ""
+        raise InputError(f"{text!r} is not a kind of rig.{guess} Choose from {', '.join(KINDS)}.")
+    return kind
+
+
+def _text(kind: str, name: str) -> str:
+    """A preset's file, between the parts that every kind shares."""
+    parts = [f"{name}-head.toml", f"{preset_kind(kind)}/{name}.toml", f"{name}-tail.toml"]
+    found = (_FOLDER.joinpath(part) for part in parts)
+    return "\n".join(part.read_text("utf-8") for part in found if part.is_file())
+
+
+def preset_rig(kind: str) -> Rig:
+    return parse_rig(_text(kind, "rig"), f"the {kind} preset")
+
+
+def preset_plan(kind: str) -> Plan:
+    return parse_plan(_text(kind, "plan"), f"the {kind} preset's plan")
+
+
+def write_preset(kind: str, folder: PathLike) -> tuple[Path, Path]:
+    """Write rig.toml and plan.toml. If either exists, neither is written."""
+    rig, plan = _text(kind, "rig"), _text(kind, "plan")
+    if Path(folder).is_file():
+        raise InputError(f"{folder} is a file. Name a folder to hold rig.toml and plan.toml.")
+    rig_path, plan_path = (require_new(Path(folder, name)) for name in ("rig.toml", "plan.toml"))
+    return write_text(rig_path, rig), write_text(plan_path, plan)
