@@ -13,6 +13,7 @@ from tauwall.instrument import settings
 from tauwall.instrument.files import PathLike
 from tauwall.instrument.settings import FormatVersion, Settings, Unit
 from tauwall.instrument.units import Measured, parse_quantity
+from tauwall.instrument.voyage.settings import VoyageSettings
 from tauwall.reduction.errors import InputError
 
 PRESETS = ("kcs", "ffg-7", "cruise-ship")
@@ -54,6 +55,7 @@ class Ship(Settings):
     propulsive_efficiency: Annotated[float, Field(gt=0, le=1, strict=True)] | None = None
     water: ShipWater = ShipWater()
     trial: str | None = None
+    voyage: VoyageSettings = VoyageSettings()
 
     _path: Path | None = PrivateAttr(default=None)
 

@@ -1,0 +1,177 @@
+"""From a log and a ship file to the indicator."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from tauwall.instrument import settings
+from tauwall.instrument.files import PathLike
+from tauwall.instrument.ships.ship import Ship, load_ship
+from tauwall.instrument.tables import ReadOptions
+from tauwall.instrument.units import as_positive
+from tauwall.instrument.voyage import checks, history
+from tauwall.instrument.voyage.conditions import add_conditions
+from tauwall.instrument.voyage.filters import CONDITION_FILTERS, RESULT_FILTERS, Filters, wave_limit
+from tauwall.instrument.voyage.indicator import CORRECTIONS, REFERENCES, Indicator, Method
+from tauwall.instrument.voyage.log import read_log
+from tauwall.instrument.voyage.metocean import add_metocean
+from tauwall.instrument.voyage.result import VoyageResult
+from tauwall.instrument.voyage.rows import Lacking, Rows
+from tauwall.instrument.voyage.settings import KNOT, Limits
+from tauwall.instrument.voyage.vessel import load_vessel
+from tauwall.reduction.errors import InputError
+from tauwall.reduction.voyage.trend import DAY
+
+_POINTS_DRAWN = 1500
+
+
+def _window_days(window: str | float) -> float:
+    days = round(as_positive(window, "time", "--window").value / DAY, 9)
+    if not 1 <= days <= 366:
+        raise InputError(f"--window is {window}; give 14 to 90 days, like 60d.")
+    return days
+
+
+def _limits(stored: Limits, given: Mapping[str, str | float]) -> Limits:
+    table = {name.strip().replace("-", "_"): value for name, value in given.items()}
+    changed = settings.validate(Limits, table, "--limit")
+    return stored.model_copy(update={name: getattr(changed, name) for name in table})
+
+
+def _skipped(names: Iterable[str], place: str) -> frozenset[str]:
+    known = [*CONDITION_FILTERS, *RESULT_FILTERS, *CORRECTIONS]
+    tidy = frozenset(name.strip().replace("-", "_") for name in names)
+    for name in tidy.difference(known):
+        raise InputError(f"{place}: {settings.unknown_key(name, known)}")
+    return tidy
+
+
+def _choice(given: str | None, choices: Iterable[str], option: str) -> str | None:
+    if given is not None and given.lower() not in choices:
+        raise InputError(f"{option} is {given!r}; give {' or '.join(choices)}.")
+    return given and given.lower()
+
+
+def _cautions(method: Method, rows: Rows, found: Indicator) -> list[str]:
+    """Where the corrections had to assume something, or were outside their range."""
+    vessel, cautions = method.vessel, []
+
+    def if_common(outside: np.typing.NDArray[np.bool_], what: str) -> None:
+        if np.mean(outside) >= 0.01:
+            cautions.append(f"In {100 * np.mean(outside):.0f} % of the kept rows, {what}.")
+
+    if "wind_speed" in rows and "true_wind" in rows and not vessel.settings.anemometer_height:
+        cautions.append("The anemometer is taken to be at 10 m; give voyage.anemometer_height.")
+    if "water" not in found.skipped:
+        for name, usual in (("temperature", "15 °C"), ("salinity", "35 g/kg")):
+            if name not in rows:
+                cautions.append(f"The log has no {name}; it is taken as {usual}.")
+    if "displacement" not in found.skipped:
+        if_common(
+            np.abs(vessel.volume(rows) / vessel.trial_volume() - 1) > 0.05,
+            "the displacement is over 5 % off the trial's, beyond the range of its correction; "
+            "--limit max_displacement_change=5% leaves them out",
+        )
+    if method.reference == "holtrop":
+        cautions.append(
+            "Holtrop–Mennen here has no form, appendage or roughness allowance, so a clean hull "
+            "reads well above zero. Read the changes, not the level."
+        )
+    elif vessel.trial is not None:
+        low, high = vessel.trial.speeds[[0, -1]]
+        if_common(
+            (found.speed < low * 0.999) | (found.speed > high * 1.001),
+            f"the trial curve ({low / KNOT:.3g} to {high / KNOT:.3g} kn) is extrapolated",
+        )
+        if "trim" in rows and vessel.ship.length:
+            if_common(
+                np.abs(rows["trim"] - vessel.settings.trial_trim)
+                > 0.002 * vessel.ship.length.value,
+                "the trim is over 0.2 % of the length off the trial's, and is not corrected for",
+            )
+    return cautions
+
+
+def analyse_voyage(
+    log: PathLike,
+    ship: PathLike | Ship,
+    window: str | float = "60d",
+    *,
+    reference: str | None = None,
+    speed: str | None = None,
+    limits: Mapping[str, str | float] | None = None,
+    skip: Iterable[str] = (),
+    metocean: Sequence[PathLike] = (),
+    options: ReadOptions | None = None,
+) -> VoyageResult:
+    """The hull and propeller indicator of a log. Arguments override the ship file's `[voyage]`."""
+    days, ship, options = _window_days(window), load_ship(ship), options or ReadOptions()
+    stored, place = ship.voyage, str(ship.path or ship.name)
+    reference = _choice(reference, REFERENCES, "--reference") or stored.reference
+    speed = _choice(speed, ("sog", "stw"), "--speed") or stored.speed
+    chosen = _limits(stored.limits, limits or {})
+    off = _skipped(skip, "--skip") | _skipped(stored.skip, f"{place}: voyage.skip")
+    vessel = load_vessel(ship, options)
+    method = Method(vessel, reference or ("trial" if vessel.trial else "holtrop"), off)
+
+    record = read_log(log, options.with_defaults(stored.columns), speed)
+    rows = record.rows
+    grids = [*map(Path, metocean), *map(ship.beside, stored.metocean)]
+    looked_up, warnings = add_metocean(rows, grids)
+    add_conditions(rows, stored.anemometer_height)
+    try:
+        filters = Filters(rows, method, chosen, str(record.path))
+    except Lacking as reason:
+        cure = "" if reference else ' Or name a table of speed and power: trial = "trial.csv".'
+        raise InputError(
+            f"{place}: the reference ({REFERENCES[method.reference]}) cannot be formed, "
+            f"for {reason}. Add it.{cure}"
+        ) from None
+    rows, found = filters.run()
+
+    calendar = history.Calendar(record.span, rows["time"], days, stored.min_coverage)
+    daily = calendar.daily(found.kpi)
+    if not daily.counts.any():
+        raise InputError(
+            f"{place}: the hull's form or speed is outside Holtrop–Mennen. Check both."
+        )
+    latest = history.latest_period(stored.events, calendar, daily)
+    centred = daily.centred(days, calendar.coverage)
+    ks, daily_ks, no_ks = None, None, ""
+    try:
+        roughness = history.Roughness(method, rows, found)
+        means = calendar.centred(roughness.ct), calendar.centred(roughness.speed)
+        ks, daily_ks = roughness.of(latest), roughness.ks(centred, *means)
+        if ks is None:
+            no_ks = (
+                "a smooth hull would take more power" if latest.kpi else "too few days have data"
+            )
+    except Lacking as reason:
+        no_ks = str(reason)
+
+    few = checks.sample(rows)
+    return VoyageResult(
+        ship=ship,
+        log=record,
+        reference=method.reference,
+        calendar=calendar,
+        days=daily,
+        kpi=centred,
+        latest=latest,
+        ks=ks,
+        daily_ks=daily_ks,
+        no_ks=no_ks,
+        steps=history.steps(stored.events, calendar, daily),
+        filters=filters.tallies,
+        looked_up=looked_up,
+        corrections=checks.correction_effects(method, few),
+        sensitivity=checks.sensitivities(method, few),
+        references=checks.references(method, rows, found, calendar),
+        speeds=checks.speeds(method, rows, found, calendar, record.speed),
+        disagreements=checks.disagreements(rows, calendar),
+        wave_limit=wave_limit(method, chosen),
+        wave_allowance=checks.wave_allowance(method, chosen, few),
+        drawn=method.apply(checks.sample(few, _POINTS_DRAWN)),
+        cautions=[*vessel.warnings, *record.warnings, *warnings, *_cautions(method, rows, found)],
+    )

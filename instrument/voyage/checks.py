@@ -1,0 +1,161 @@
+"""How far the indicator can be trusted: other speeds, other references, errors in its inputs."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tauwall.instrument.voyage.filters import wave_limit
+from tauwall.instrument.voyage.history import Calendar
+from tauwall.instrument.voyage.indicator import CORRECTIONS, REFERENCES, Indicator, Method
+from tauwall.instrument.voyage.rows import Lacking, Rows
+from tauwall.instrument.voyage.settings import KNOT, Limits
+from tauwall.reduction.arrays import Array
+from tauwall.reduction.uncertainty import Estimate
+from tauwall.reduction.voyage.corrections import wave_resistance
+
+_SAMPLE = 20_000
+# The changes of Hunsucker (2016), Table 4-9, and one for the power meter's scale.
+NUDGES = {"speed": 0.5 * KNOT, "relative_wind": 5 * KNOT, "draft": 0.1, "power": 0.01}
+
+
+@dataclass(frozen=True)
+class Effect:
+    """A change in the mean indicator, or the reason why there is none."""
+
+    name: str
+    kpi_change: float | None
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The indicator of the same rows by one reference or speed.
+
+    `speed_slope` is its slope against speed, in s/m, which a good reference keeps near zero.
+    """
+
+    name: str
+    reason: str = ""
+    mean: float | None = None
+    speed_slope: float | None = None
+    centred: Array | None = None
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    """The speed log's reading less another speed."""
+
+    against: str
+    mean: Estimate
+    rms: float
+    centred: Array
+
+
+def sample(rows: Rows, size: int = _SAMPLE) -> Rows:
+    """Enough rows for a mean effect. Not every nth, which could fall in step with the day."""
+    if rows.count <= size:
+        return rows
+    return rows.take(np.sort(np.random.default_rng(0).integers(rows.count, size=size)))
+
+
+def _mean(values: Array) -> float | None:
+    known = values[np.isfinite(values)]
+    return float(known.mean()) if len(known) else None
+
+
+def correction_effects(method: Method, rows: Rows) -> list[Effect]:
+    full, effects = method.apply(rows), []
+    for name in CORRECTIONS:
+        if name in full.skipped:
+            effects.append(Effect(name, None, full.skipped[name]))
+        else:
+            without = replace(method, skip=method.skip | {name}).apply(rows)
+            effects.append(Effect(name, _mean(full.kpi - without.kpi)))
+    return effects
+
+
+def sensitivities(method: Method, rows: Rows) -> list[Effect]:
+    """One input raised at a time, on the same rows."""
+    base, effects = method.apply(rows).kpi, []
+    for name, nudge in NUDGES.items():
+        change = None
+        if name in rows:
+            raised = Rows(
+                rows | {name: rows[name] + nudge * (rows[name] if name == "power" else 1)}
+            )
+            difference = method.apply(raised).kpi - base
+            if name == "draft" and method.vessel.hydrostatics is not None:
+                difference[np.isnan(method.vessel.volume(raised))] = np.nan  # off the table
+            change = _mean(difference)
+        effects.append(Effect(name, change or None, "" if change else "no correction uses it"))
+    return effects
+
+
+def _variant(name: str, kpi: Array, speed: Array, calendar: Calendar) -> Variant:
+    daily = calendar.daily(kpi)
+    # Within each day, so that a slow season on a foul hull is not taken for a slope.
+    speed = np.where(np.isnan(kpi), np.nan, speed)
+    faster = speed - calendar.daily(speed).means[calendar.day]
+    spread = _mean(faster * faster)
+    slope = None
+    if spread and spread > (0.5 * KNOT) ** 2:
+        slope = (_mean(faster * kpi) or 0.0) / spread
+    return Variant(name, "", _mean(kpi), slope, daily.centred(calendar.window, calendar.coverage))
+
+
+def references(method: Method, rows: Rows, found: Indicator, calendar: Calendar) -> list[Variant]:
+    variants = []
+    for name in REFERENCES:
+        try:
+            other = (
+                found if name == method.reference else replace(method, reference=name).apply(rows)
+            )
+        except Lacking as reason:
+            variants.append(Variant(name, str(reason)))
+            continue
+        variant = _variant(name, other.kpi, rows["speed"], calendar)
+        outside = Variant(name, "the hull's form or speed is outside the method")
+        variants.append(outside if variant.mean is None else variant)
+    return variants
+
+
+def speeds(
+    method: Method, rows: Rows, found: Indicator, calendar: Calendar, used: str
+) -> list[Variant]:
+    variants = []
+    for name in ("sog", "stw"):
+        if name not in rows:
+            variants.append(Variant(name, f"the log has no {name}"))
+            continue
+        kpi = found.kpi
+        if name != used:
+            # A speed log that drops out reads near zero, and one such row would swamp a month.
+            agree = np.abs(rows[name] / rows["speed"] - 1) < 0.3
+            kpi = method.apply(Rows(rows, speed=np.where(agree, rows[name], np.nan))).kpi
+        variants.append(Variant(name, "", _mean(kpi), None, calendar.centred(kpi)))
+    return variants
+
+
+def disagreements(rows: Rows, calendar: Calendar) -> list[Disagreement]:
+    found = []
+    for name in ("sog", "sog_less_current"):
+        if "stw" in rows and name in rows:
+            difference = rows["stw"] - rows[name]
+            mean, square = _mean(difference), _mean(difference**2)
+            if mean is not None and square is not None:
+                daily = calendar.daily(difference)
+                estimate = daily.mean(0, calendar.days) or Estimate(mean)
+                centred = daily.centred(calendar.window, calendar.coverage)
+                found.append(Disagreement(name, estimate, square**0.5, centred))
+    return found
+
+
+def wave_allowance(method: Method, limits: Limits, rows: Rows) -> float | None:
+    """What head seas at the wave limit would add to the indicator. Waves are not corrected for."""
+    vessel = method.vessel
+    if vessel.ship.breadth is None or vessel.settings.bow_length is None:
+        return None
+    added = wave_resistance(
+        wave_limit(method, limits), vessel.ship.breadth, vessel.settings.bow_length
+    )
+    return _mean(added * rows["speed"] / vessel.efficiency / method.apply(rows).reference_power)

@@ -1,0 +1,195 @@
+"""Reading a ship's log: its columns by name, in order of time, less the rows that say nothing."""
+
+from dataclasses import dataclass
+from math import inf, pi
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tauwall.instrument.files import PathLike
+from tauwall.instrument.tables import ReadOptions, Table, read_table
+from tauwall.instrument.voyage.rows import Rows
+from tauwall.instrument.voyage.settings import KNOT
+from tauwall.reduction.arrays import Array
+from tauwall.reduction.errors import InputError
+from tauwall.reduction.voyage.trend import DAY
+
+_TURN = 2 * pi + 1e-9
+
+
+@dataclass(frozen=True)
+class Channel:
+    """What a column may hold, in SI. A logger writes 0 for a value that it did not get."""
+
+    dimension: str
+    lowest: float
+    highest: float
+    aliases: str = ""
+    zero_is_missing: bool = True
+    default_unit: str = ""
+
+
+def _angle(aliases: str, limit: float = _TURN) -> Channel:
+    return Channel("angle", -limit, limit, aliases, False, "deg")
+
+
+def _shaft(aliases: str) -> Channel:
+    return Channel("rotation", -300, 300, aliases, False, "rpm")
+
+
+CHANNELS = {
+    "sog": Channel("velocity", 0, 50 * KNOT, "speed_over_ground gps_speed speed_vg"),
+    "stw": Channel("velocity", 0, 50 * KNOT, "speed_through_water log_speed speed_lw"),
+    "power": Channel("power", 0, 5e8, "shaft_power delivered_power me1_shaft_power"),
+    "latitude": _angle("lat", pi / 2),
+    "longitude": _angle("lon long lng"),
+    "heading": _angle("ship_heading hdg"),
+    "draft": Channel("length", 0, 35, "draught mean_draft mean_draught"),
+    "draft_fore": Channel("length", 0, 35, "draught_fore draft_fwd draught_fwd draft_forward"),
+    "draft_aft": Channel("length", 0, 35, "draught_aft"),
+    "trim": Channel("length", -15, 15, zero_is_missing=False),
+    "displacement": Channel("mass", 0, inf),
+    "depth": Channel("length", 0, 12_000, "water_depth"),
+    "depth_below_keel": Channel("length", 0, 12_000, "under_keel_clearance ukc"),
+    "rpm_port": _shaft("port_rpm"),
+    "rpm_starboard": _shaft("rpm_stbd starboard_rpm stbd_rpm"),
+    "wind_speed": Channel("velocity", 0, 75, "relative_wind_speed rel_wind_speed aws"),
+    "wind_direction": _angle("wind_dir relative_wind_direction rel_wind_dir wind_angle awa"),
+    "true_wind_speed": Channel("velocity", 0, 75, "tws", False),
+    "true_wind_direction": _angle("true_wind_dir twd"),
+    "wave_height": Channel("length", 0, 25, "significant_wave_height hs swh"),
+    "current_speed": Channel("velocity", 0, 6, "current", False),
+    "current_direction": _angle("current_dir current_set"),
+    "temperature": Channel(
+        "temperature", -2.5, 45, "water_temperature sea_temperature sw_temp sst"
+    ),
+    "salinity": Channel("salinity", 0, 0.06, "sea_salinity"),
+}
+_TIME = ("time", "timestamp", "datetime", "date", "utc", "time_utc")
+
+
+@dataclass(frozen=True)
+class Log:
+    """`rows` also has "time", in seconds since 1970, and "speed": the one that `speed` names.
+
+    `dropped` counts rows by cause; `missing` counts, in the rows that remain, each column's
+    blank, zero and impossible values. `span` is the first and last day, counted from 1970.
+    """
+
+    path: Path
+    rows: Rows
+    speed: str
+    read: int
+    unordered: int
+    span: tuple[int, int]
+    dropped: dict[str, int]
+    missing: dict[str, int]
+    unused: list[str]
+    warnings: list[str]
+
+
+def possible(name: str, values: Array) -> Array:
+    """`values`, with NaN for those that this column cannot hold."""
+    channel = CHANNELS[name]
+    return np.where((values >= channel.lowest) & (values <= channel.highest), values, np.nan)
+
+
+def _read_columns(table: Table, used: set[int]) -> Rows:
+    """Zeros that stand for missing values become NaN; a column with nothing else is left out."""
+    rows = Rows()
+    for name, channel in CHANNELS.items():
+        find = table.require if name == "power" else table.find
+        column = find(name, *channel.aliases.split())
+        if column is None:
+            continue
+        try:
+            values = table.si(column, channel.dimension, True, channel.default_unit)
+        except InputError as error:
+            mapped = name in table.options.columns
+            if mapped or name == "power" or (name in ("sog", "stw") and "sog" not in rows):
+                raise
+            table.warnings.append(f"A column is not used. {error}")
+            continue
+        zero = (table.numbers(column, True) if name == "temperature" else values) == 0
+        empty = (zero | np.isnan(values)).all()
+        if empty and name not in ("power", "trim"):
+            table.warnings.append(f"{table.path}: {column} holds only zeros and blanks.")
+            continue
+        used.add(column.index)
+        rows[name] = np.where(zero, np.nan, values) if channel.zero_is_missing else values
+    return rows
+
+
+def _choose_speed(table: Table, rows: Rows, asked: str | None) -> str:
+    name = asked or ("stw" if "stw" in rows and "sog" not in rows else "sog")
+    if name not in rows:
+        column = table.require(name, *CHANNELS[name].aliases.split())
+        table.si(column, "velocity", True)
+        raise InputError(f"{table.path}: no row has a speed, for {column} is all zeros and blanks.")
+    return name
+
+
+def _strays(time: Array) -> NDArray[np.bool_]:
+    """A few days' stamps that are over a year from all others: a clock that was not set."""
+    stray = np.zeros(len(time), bool)
+    edges = np.flatnonzero(np.diff(time) > 366 * DAY) + 1
+    if len(edges):
+        stamps = np.cumsum(np.r_[True, np.diff(time) > 0])
+        for first, stop in zip(np.r_[0, edges], np.r_[edges, len(time)], strict=True):
+            few = stamps[stop - 1] - stamps[first] < 0.05 * stamps[-1] - 1
+            stray[first:stop] = few and time[stop - 1] - time[first] < 7 * DAY
+    return stray
+
+
+def read_log(path: PathLike, options: ReadOptions, speed: str | None = None) -> Log:
+    table = read_table(path, options)
+    table.check_mapping(["time", *CHANNELS])
+    clock = table.require(*_TIME)
+    used = {clock.index}
+    rows = _read_columns(table, used)
+    speed = _choose_speed(table, rows, speed)
+    time = (table.stamps(clock, True) - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+    order = np.flatnonzero(np.isfinite(time))
+    if not len(order):
+        raise InputError(f"{table.path}: {clock} holds no dates. Write them like 2024-02-20 13:05.")
+    unordered = int((np.diff(time[order]) < 0).sum())
+    if unordered:
+        order = order[np.argsort(time[order], kind="stable")]
+    dropped = {"no time": len(time) - len(order)}
+
+    def drop(cause: str, bad: NDArray[np.bool_]) -> None:
+        nonlocal order
+        dropped[cause], order = int(bad.sum()), order[~bad]
+        if not len(order):
+            raise InputError(
+                f"{table.path}: no row is left, for the last {dropped[cause]} were dropped with "
+                f"{cause}. Check that column, and its unit."
+            )
+
+    drop("a time far from all others", _strays(time[order]))
+    span = int(time[order[0]] // DAY), int(time[order[-1]] // DAY)
+    for name in (speed, "power"):
+        drop(f"blank or zero {name}", np.isnan(rows[name][order]))
+        drop(f"impossible {name}", np.isnan(possible(name, rows[name][order])))
+    drop("a repeated time", np.r_[False, np.diff(time[order]) == 0])
+
+    rows = Rows({name: possible(name, values[order]) for name, values in rows.items()})
+    if "latitude" in rows and "longitude" in rows:
+        no_fix = (rows["latitude"] == 0) & (rows["longitude"] == 0)
+        rows["latitude"][no_fix] = rows["longitude"][no_fix] = np.nan
+    missing = {name: int(np.isnan(values).sum()) for name, values in rows.items()}
+    for name, count in missing.items():
+        if count == len(order):
+            del rows[name]
+            table.warnings.append(f"{table.path}: {name} has no possible value. Check its unit.")
+    rows.update(time=time[order], speed=rows[speed])
+    unused = [column.header for column in table.columns if column.index not in used]
+    warnings = table.warnings + [
+        f"{table.path}: cells of {header} that could not be read, and count as missing: {count}."
+        for header, count in table.unreadable.items()
+        if count
+    ]
+    return Log(
+        table.path, rows, speed, len(time), unordered, span, dropped, missing, unused, warnings
+    )

@@ -1,0 +1,1 @@
+"""Formulas of the hull and propeller indicator (Hunsucker 2016, chapter 4)."""

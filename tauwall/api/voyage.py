@@ -1,0 +1,60 @@
+"""The hull and propeller indicator, from a ship's log."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from tauwall.instrument.files import PathLike, require_new, write_text
+from tauwall.instrument.tables import ReadOptions
+from tauwall.instrument.voyage.analysis import analyse_voyage
+from tauwall.instrument.voyage.result import VoyageResult
+
+__all__ = ["VoyageResult", "voyage", "voyage_example"]
+
+
+def voyage(
+    log: PathLike,
+    ship: PathLike,
+    window: str | float = "60d",
+    *,
+    reference: str | None = None,
+    speed: str | None = None,
+    limits: Mapping[str, str | float] | None = None,
+    skip: str | Iterable[str] = (),
+    metocean: PathLike | Sequence[PathLike] = (),
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+) -> VoyageResult:
+    """The power that hull and propeller add, day by day, as a fraction of a reference.
+
+    `window` is the span of the centred average. `reference` is "trial" or "holtrop", and `speed`
+    is "sog" or "stw". `limits` changes filters, with units: {"min_speed": "10 kn"}. `skip` names
+    filters and corrections to switch off, and `metocean` NetCDF files. The rest say how to read
+    the log: `columns={"sog": "SPEED_VG [kn]"}`.
+    """
+    return analyse_voyage(
+        log,
+        ship,
+        window,
+        reference=reference,
+        speed=speed,
+        limits=limits,
+        skip=[skip] if isinstance(skip, str) else skip,
+        metocean=[metocean] if isinstance(metocean, str | os.PathLike) else metocean,
+        options=ReadOptions(columns or {}, sheet, encoding, decimal, date_order),
+    )
+
+
+def voyage_example(folder: PathLike) -> tuple[Path, Path]:
+    """Write a synthetic two-year log and its ship file in `folder`, and give their paths."""
+    from tauwall.simulators.voyage_log import example_files
+
+    files = {Path(folder) / name: text for name, text in example_files().items()}
+    for path in files:
+        require_new(path)
+    for path, text in files.items():
+        write_text(path, text)
+    return Path(folder) / "log.csv", Path(folder) / "ship.toml"
