@@ -211,7 +211,19 @@ class CautiousSource(Source):
     A serial port cannot tell a pause from a power cut, or from a cable moved to another unit.
     """
 
+    has_one_input: ClassVar[bool] = False
     _in_doubt = False
+
+    @classmethod
+    def check_inputs(cls, settings: Any, inputs: Mapping[str, Any]) -> None:
+        if not inputs:
+            raise ValueError("no sensor names this device; add one, or remove the device")
+        if cls.has_one_input and len(inputs) > 1:
+            raise ValueError(f"it reads one sensor, but {' and '.join(inputs)} name it")
+        sources: dict[object, str] = {}
+        for sensor, given in inputs.items():
+            if (other := sources.setdefault(getattr(given, "channel", given), sensor)) != sensor:
+                raise ValueError(f"{other} and {sensor} have the same input; give each its own")
 
     def connect(self) -> Identity:
         found = super().connect()

@@ -27,6 +27,15 @@ class BadFrame(DeviceError):
     usual_advice = "Check the baud rate and framing, the cable's shield, and the bus termination."
 
 
+class Unreadable(BadFrame):
+    """A whole line of plain text came, but not the one expected. It is kept in `reply`."""
+
+    def __init__(self, who: str, reply: str) -> None:
+        self.reply = reply[:80]
+        advice = "Check its display for an error, and that it is the model named in the rig file."
+        super().__init__(f"{who} answered {self.reply!r}, which cannot be read.", advice)
+
+
 class Refused(DeviceError):
     """The device understood a request, and declined it or did not carry it out."""
 

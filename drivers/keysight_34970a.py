@@ -132,15 +132,6 @@ class Keysight34970A(TextSource):
         is_serial = settings.address.upper().startswith("ASRL")
         self._most = max(int(settings.baud * settings.timeout / 800), 1) if is_serial else 2000
 
-    @classmethod
-    def check_inputs(cls, settings: Any, inputs: Mapping[str, Any]) -> None:
-        if not inputs:
-            raise ValueError("no sensor names this device; add one, or remove the device")
-        taken: dict[int, str] = {}
-        for sensor, given in inputs.items():
-            if (other := taken.setdefault(given.channel, sensor)) != sensor:
-                raise ValueError(f"{other} and {sensor} are both on channel {given.channel}")
-
     @property
     def poll_interval(self) -> float:
         return max(0.2, 0.01 * self.clock.scale)

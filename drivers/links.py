@@ -62,6 +62,11 @@ FlowControl = Annotated[
     Lower,
     Field(description="Handshake on RS-232"),
 ]
+VisaLibrary = Annotated[
+    Literal["python", "vendor"],
+    Lower,
+    Field(description="VISA library: pyvisa-py, or an installed one from Keysight or NI"),
+]
 Timeout = Annotated[Seconds, Field(gt=0, le=60, description="Longest wait for a reply, in s")]
 Interval = Annotated[Seconds, Field(ge=0.001, le=3600, description="Time between readings, in s")]
 Echo = Annotated[bool, Field(description="The converter sends each request back before the reply")]
@@ -80,9 +85,7 @@ class VisaSettings(DriverSettings):
     framing: Framing = "8N1"
     flow_control: FlowControl = "none"
     timeout: Timeout = 2.0
-    visa: Annotated[Literal["python", "vendor"], Lower] = Field(
-        "python", description="VISA library: pyvisa-py, or an installed one from Keysight or NI"
-    )
+    visa: VisaLibrary = "python"
 
 
 class Link:

@@ -10,6 +10,7 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
     ValidationError,
     model_validator,
 )
@@ -104,3 +105,8 @@ def one_of(*allowed: float) -> AfterValidator:
         return given
 
     return AfterValidator(check)
+
+
+UnitName = Annotated[
+    str, Field(min_length=1, max_length=30, description="The reading's unit, such as kPa or V")
+]

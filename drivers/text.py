@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from tauwall.drivers.backlog import Backlog, no_reply
-from tauwall.drivers.base import CautiousSource, Clock, Identity
-from tauwall.drivers.errors import DeviceError, Refused
+from tauwall.drivers.base import Block, CautiousSource, Clock, Identity, Quality
+from tauwall.drivers.errors import DeviceError, Refused, Unreadable
 from tauwall.drivers.links import Link, LinkPool
 
 Parsed = TypeVar("Parsed")
@@ -86,7 +86,7 @@ class Dialogue:
                 try:
                     parsed = parse(line)
                 except ValueError:
-                    raise self._failure(line) from None
+                    raise self._nonsense(line) from None
                 self._backlog.got_answer()
                 return parsed
             raise self._failure(self._unfinished)
@@ -103,7 +103,20 @@ class Dialogue:
                 if found := re.search(self._marker.pattern, skipped):
                     self._backlog.got_marker()
                     return found[0]
+            if skipped and not self._unfinished and not self._backlog.owed:
+                raise self._nonsense(skipped)
             raise self._failure(self._unfinished or skipped)
+
+    def settle(self) -> None:
+        """Drop whatever the device says to the commands that it has just been told."""
+        self._backlog.sent_query()
+        if self._marker is None:
+            with self._link.turn(self):
+                for _ in self._link.arrivals(self._timeout):
+                    pass
+            self._backlog.got_answer()
+        while self._backlog.owed:
+            self.mark()
 
     def listen(self) -> list[str]:
         """The whole lines that have come unasked."""
@@ -111,7 +124,7 @@ class Dialogue:
             return self._lines(self._link.receive(0))
 
     def _send(self, command: str) -> None:
-        self._told = [*self._told[-15:], command]
+        self._told = [*self._told[-15:], command.upper()]
         self._link.send((command + self._ending).encode("ascii"))
 
     def _replies(self) -> Iterator[str]:
@@ -125,7 +138,11 @@ class Dialogue:
     def _lines(self, piece: bytes) -> list[str]:
         *lines, rest = self._reply_end.split(self._unfinished + piece.decode("latin-1"))
         self._unfinished = rest[-1_000_000:]
-        return [text for line in lines if (text := line.strip()) and text not in self._told]
+        return [text for line in lines if (text := line.strip()) and text.upper() not in self._told]
+
+    def _nonsense(self, line: str) -> DeviceError:
+        is_text = re.fullmatch(r"[ -~\r\n]+", line)
+        return Unreadable(self._who, line) if is_text else self._failure(line)
 
     def _failure(self, heard: str) -> DeviceError:
         line = f" and that it is set to {self._link.line}" if self._link.line else ""
@@ -158,6 +175,14 @@ class TextSource(CautiousSource):
     def close(self) -> None:
         self._dialogue.close(self.farewell if self._is_ours else "")
         self._is_ours = False
+
+    def _poll(self, sensor: str, command: str, parse: Callable[[str], tuple[float, str]]) -> Block:
+        """One reading and its unit. Words in its place, as for an open probe, mark the sample."""
+        try:
+            return self._sample(sensor, *self._dialogue.ask(command, parse))
+        except Unreadable as error:
+            note = f"it answered {error.reply!r}"
+            return self._sample(sensor, float("nan"), self.units[sensor], Quality.UNREADABLE, note)
 
     def _ask_idn(self, *models: str) -> Identity:
         found = Identity(*(part.strip() for part in self._dialogue.mark().split(",")))

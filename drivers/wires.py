@@ -2,7 +2,7 @@
 
 import socket
 from time import perf_counter
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 _SERIAL_POLL = 0.01
 
@@ -84,7 +84,7 @@ class VisaWire:
 
         self._timeout = timeout
         manager = pyvisa.ResourceManager(library)
-        self._session: Any = manager.open_resource(address, open_timeout=int(timeout * 1000))
+        self._session = cast(Any, manager.open_resource(address, open_timeout=int(timeout * 1000)))
         try:
             self._session.read_termination = terminator
             if address.upper().startswith("ASRL"):

@@ -9,6 +9,9 @@ from tauwall.simulators.faults import Faults
 from tauwall.simulators.spec import SimulationError
 from tauwall.simulators.world import Sensor, World
 
+# Stands in for a fault reply whose true wording is not known. Drivers refuse any such words.
+NOT_A_READING = "no reading"
+
 
 class Device(ABC):
     """`table` is its table in the rig file: the simulator is set up as that says the device is."""
@@ -22,9 +25,9 @@ class Device(ABC):
         self.streaming = False
         self.power_on()
 
-    @abstractmethod
     def power_on(self) -> None:
         """Take up the state that the device starts in."""
+        return
 
     @abstractmethod
     def next_request(self, heard: bytearray) -> bytes | None:

@@ -204,7 +204,8 @@ class Scanner(ScpiDevice):
         if due >= self._count * width:
             due, self._started = int(self._count) * width, None
         first = max(self._taken, due - MEMORY)
-        if due > first and self.faults.pop("buffer_overflow", None):
+        if due > first and "buffer_overflow" in self.faults:
+            del self.faults["buffer_overflow"]
             self._memory.clear()
             first, self._overflowed = first + 3 * width, True
         self._overflowed |= len(self._memory) + due - self._taken > MEMORY

@@ -76,9 +76,6 @@ class ModbusDevice(Device):
     def mode(self) -> str:
         return self.word("mode", self.usual_mode)
 
-    def power_on(self) -> None:
-        return
-
     @abstractmethod
     def read(self, address: int, count: int, function: int) -> bytes:
         """`count` registers, or a `Refusal`."""

@@ -1,0 +1,36 @@
+"""A Modbus device with just the registers that the rig file describes."""
+
+import numpy as np
+
+from tauwall.simulators.modbus import BAD_ADDRESS, ModbusDevice, Refusal
+from tauwall.simulators.world import Sensor
+
+
+class RegisterMap(ModbusDevice):
+    own_faults = ("swapped", "overload")
+    functions = (3, 4, 8)
+
+    def read(self, address: int, count: int, function: int) -> bytes:
+        for sensor in self.sensors:
+            kind = np.dtype(str(sensor.input.get("type", "float32")).strip().lower())
+            place = (sensor.input.get("address"), sensor.input.get("function", 3), kind.itemsize)
+            if place == (address, function, 2 * count):
+                return self._encode(sensor, kind)
+        if (address, function, count) == (self.table.get("identity_register"), 3, 1):
+            return (int(self.table.get("identity_value", 1)) ^ ("swapped" in self.faults)).to_bytes(
+                2
+            )
+        raise Refusal(BAD_ADDRESS)
+
+    def _encode(self, sensor: Sensor, kind: np.dtype[np.generic]) -> bytes:
+        scale = float(sensor.input.get("scale", 1.0))
+        value = np.inf if "overload" in self.faults else sensor.now(sensor.input["unit"]) / scale
+        if kind.kind != "f":
+            limits = np.iinfo(kind.name)
+            value = round(min(max(value, limits.min), limits.max))
+        stored = np.array([value], kind.newbyteorder(">"))
+        sensor.sent(float(stored[0]) * scale)
+        words = np.frombuffer(stored.tobytes(), np.uint8).reshape(-1, 2)
+        order = str(sensor.input.get("order", "ABCD")).strip().upper()
+        word_step, byte_step = (1 if order[0] in "AB" else -1), (1 if order[0] in "AC" else -1)
+        return words[::word_step, ::byte_step].tobytes()
