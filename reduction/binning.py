@@ -10,6 +10,8 @@ _MOST_BINS = 16384
 _FEWEST_BINS = 200
 _BIN_SECONDS = 0.1
 _PROBES = 16
+_FEWEST_UPDATES = 20
+_MOST_REPEATS = 20
 _SAMPLES_AT_ONCE = 1 << 17
 
 
@@ -40,6 +42,16 @@ def _clipped_means(rows: Array) -> Array:
     return np.asarray(total / np.maximum(present.sum(axis=1), 1) + 0 * low[:, 0], dtype=float)
 
 
+def _bins(time: Array, values: Array, size: int) -> Bins:
+    rows = values[: len(values) - len(values) % size].reshape(-1, size)
+    batch = max(1, _SAMPLES_AT_ONCE // size)
+    mean = np.concatenate([_clipped_means(rows[i : i + batch]) for i in range(0, len(rows), batch)])
+    first = np.arange(len(rows)) * size
+    last = np.append(first[1:], len(values)) - 1
+    kept = np.isfinite(mean)
+    return Bins(time[first[kept]], time[last[kept]], mean[kept])
+
+
 def bin_record(time: Array, values: Array) -> Bins:
     """Bins of equal count, about 0.1 s long. Bins that hold no finite value are left out."""
     count = len(values)
@@ -47,10 +59,8 @@ def bin_record(time: Array, values: Array) -> Bins:
     step = float(np.mean(np.sort(time[probes + 1] - time[probes])[: 1 + len(probes) * 9 // 10]))
     wanted = round(_BIN_SECONDS / step) if step > 0 else count
     size = max(1, min(wanted, count // _FEWEST_BINS), -(-count // _MOST_BINS))
-    rows = values[: count - count % size].reshape(-1, size)
-    batch = max(1, _SAMPLES_AT_ONCE // size)
-    mean = np.concatenate([_clipped_means(rows[i : i + batch]) for i in range(0, len(rows), batch)])
-    first = np.arange(len(rows)) * size
-    last = np.append(first[1:], count) - 1
-    kept = np.isfinite(mean)
-    return Bins(time[first[kept]], time[last[kept]], mean[kept])
+    bins = _bins(time, values, size)
+    # A meter that updates more slowly than it is logged repeats itself, which hides its noise.
+    repeats = np.diff(np.flatnonzero(np.diff(bins.mean)))
+    held = int(np.quantile(repeats, 0.75)) if len(repeats) >= _FEWEST_UPDATES else 1
+    return _bins(time, values, size * held) if 1 < held <= _MOST_REPEATS else bins

@@ -10,7 +10,7 @@ from tauwall.reduction.binning import Bins, bin_record
 from tauwall.reduction.errors import InputError
 from tauwall.reduction.steady import FEWEST_BINS, Signal, Span
 
-_LONG_ENOUGH = 5.0  # s; a shorter plateau must be a quarter as long as the longest
+_LONG_ENOUGH = 5.0  # s
 _LONG_GAP = 10.0  # s
 _SAME_SPEED = 0.025
 # Shares of the top reading.
@@ -34,6 +34,20 @@ class Plateau:
     @property
     def at_rest(self) -> bool:
         return self.level == 0
+
+
+def _long_enough(signal: Signal, bin_seconds: float) -> list[Span]:
+    """A plateau lasts some seconds, unless the record has none that is much longer."""
+    spans = signal.steady_spans()
+    seconds = np.array([stop - start for start, stop in spans]) * bin_seconds
+    moving = [abs(signal.values[slice(*s)].mean()) > _MOST_ZERO_OFFSET * signal.top for s in spans]
+    longest = seconds[moving].max() if any(moving) else seconds.max(initial=0)
+    shortest = max(longest / 4, min(1.0, len(signal.values) * bin_seconds / 10))
+    return [
+        span
+        for span, length in zip(spans, seconds, strict=True)
+        if length >= (max if signal.could_be_ramp(span) else min)(shortest, _LONG_ENOUGH)
+    ]
 
 
 def _split_at_gaps(span: Span, bins: Bins) -> list[Span]:
@@ -92,10 +106,10 @@ def _resting(readings: Array, scatter: Array) -> list[bool]:
         return [False] * len(readings)
     zero = shares[small].min()
     rest = small & ((shares <= max(zero, 0) + _SURELY_REST) | (sizes <= scatter))
-    for end, other in ((0, -1), (-1, 0)):
-        stopped = len(shares) > 2 and abs(shares[end - 1 if end else 1]) > 6 * abs(shares[end])
-        if rest[other] and stopped and abs(shares[end] - zero) < _MOST_ZERO_DRIFT:
-            rest[end] = True
+    # The zero drifts: a reading near it, and far below those on either side, is rest too.
+    beside = np.pad(np.abs(shares), 1, constant_values=np.inf)
+    stopped = 6 * np.abs(shares) < np.minimum(beside[:-2], beside[2:])
+    rest |= stopped & (np.abs(shares - zero) < _MOST_ZERO_DRIFT)
     slowest = np.abs(shares[~rest]).min(initial=1.0)
     leaps = np.maximum(shares[1:], shares[:-1])[rest[1:] != rest[:-1]] > 1.2 * slowest
     apart = slowest > 6 * zero and (zero < _MOST_ZERO_OFFSET / 2 or rest.sum() > 1)
@@ -121,15 +135,11 @@ def find_plateaus(time: Array, speed: Array, squared: bool = False) -> list[Plat
     bins = bin_record(np.asarray(time), np.asarray(speed))
     if len(bins.mean) < FEWEST_BINS:
         return []
-    signal = Signal(bins.mean)
-    spans = signal.steady_spans()
-    seconds = np.array([stop - start for start, stop in spans]) * np.median(np.diff(bins.start))
-    moving = [abs(signal.values[slice(*s)].mean()) > _MOST_ZERO_OFFSET * signal.top for s in spans]
-    longest = seconds[moving].max() if any(moving) else seconds.max(initial=0)
+    bin_seconds = float(np.median(np.diff(bins.start)))
+    signal = Signal(bins.mean, bin_seconds)
     spans = [
         part
-        for span, length in zip(spans, seconds, strict=True)
-        if length >= longest / 4 or (length >= _LONG_ENOUGH and not signal.could_be_ramp(span))
+        for span in _long_enough(signal, bin_seconds)
         for part in _split_at_gaps(_with_margins(span, len(bins.mean)), bins) or [span]
     ]
     if not spans:

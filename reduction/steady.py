@@ -17,6 +17,7 @@ _SMALLEST_STEP = 0.015  # of the level; anything less is wander
 _SETTLED = 0.001  # of the level; ringing that has died to this is over
 _MOST_DRIFT = 0.08  # of the level, from one end of a plateau to the other
 _MOST_WANDER = 0.04  # of the level
+_ZERO_WANDER = 0.001  # of the largest level
 _RESOLUTION = 2e-4  # of the largest level
 _MAD_TO_SIGMA = 1.4826
 
@@ -51,10 +52,36 @@ def _detrended(values: Array) -> Array:
     return values - middle - slope * (np.arange(len(values)) - (len(values) - 1) / 2)
 
 
+def _foot(residuals: Array) -> int:
+    """A ramp's foot is hidden in the noise, but is over once the signal crosses its level."""
+    near = residuals[: len(residuals) // 8]
+    crossings = np.flatnonzero(near * near[:1] <= 0)
+    return int(crossings[0]) if len(crossings) else len(near)
+
+
+def _slow_noise(values: Array, white: Array, top: float) -> float:
+    """The noise that averaging over a second does not remove, as a share of the level.
+
+    Second differences are blind to ramps, and their lower third to the ramps' corners.
+    """
+    shares = []
+    for width in (w for w in (3, 10) if 15 * w <= len(values)):
+        means = _running_mean(values, width)
+        level = np.abs(means[width:-width])
+        moving = level > top / 10
+        if moving.sum() > 5 * width:
+            bends = np.abs(means[: -2 * width] - 2 * means[width:-width] + means[2 * width :])
+            total = np.quantile(bends[moving] / level[moving], 1 / 3) / 0.431 / np.sqrt(6)
+            quick = _median(white[width : width + len(level)][moving] / level[moving])
+            shares.append(np.sqrt(max(total**2 - 1.5 * quick**2 / width, 0)))
+    # Wander grows no faster than the root of time; anything more is the steps themselves.
+    return float(min(max(shares), 2 * shares[0])) if shares else 0.0
+
+
 class Signal:
     """Binned values without their spikes, and the noise from one bin to the next."""
 
-    def __init__(self, values: Array) -> None:
+    def __init__(self, values: Array, bin_seconds: float) -> None:
         around = _neighbourhoods(values, 9)
         typical = np.median(around, axis=1)
         self.top = float(np.abs(typical).max())
@@ -66,6 +93,14 @@ class Signal:
         fourth_largest = np.sort(np.abs(around - typical[:, None]), axis=1)[:, -4]
         spikes = np.abs(values - typical) > 5 * np.maximum(self.noise, fourth_largest)
         self.values: Array = np.where(spikes, typical, values)
+        self._slow_noise = _slow_noise(self.values, self.noise, self.top) * (bin_seconds < 0.5)
+
+    def _smallest_step(self, level: float) -> float:
+        share = max(_SMALLEST_STEP, 3 * self._slow_noise)
+        return max(share * abs(level), _ZERO_WANDER * self.top)
+
+    def _most_drift(self, level: float) -> float:
+        return max(_MOST_DRIFT * abs(level), 10 * _ZERO_WANDER * self.top)
 
     def wander(self, span: Span, width: int) -> float:
         """The standard deviation of means of `width` bins, or of a fifth of the span."""
@@ -96,12 +131,13 @@ class Signal:
         step = float(self.values[slice(*other)].mean()) - level
         drift = slope * (sum(other) - sum(span)) / 2
         miss = abs(step)
-        if abs(drift) <= _MOST_DRIFT / 2 * abs(level):
+        if abs(drift) <= self._most_drift(level) / 2:
             miss = min(miss, abs(step - drift))
-        if miss <= _SMALLEST_STEP * abs(level) + self.resolution:
+        if miss <= self._smallest_step(level):
             return True
         # Without a ceiling, each slice of ramp taken in would make room for the next.
-        ceiling = _MOST_WANDER * abs(level) + 5 * _median(self.noise[slice(*span)])
+        ceiling = (_MOST_WANDER + 4 * self._slow_noise) * abs(level)
+        ceiling += 5 * _median(self.noise[slice(*span)])
         return abs(step) <= ceiling and miss <= 4.5 * self.wander(span, other[1] - other[0])
 
     def _grown(self) -> list[Span]:
@@ -136,7 +172,8 @@ class Signal:
         if (between > 2 * _SMALLEST_STEP * abs(level) + 6 * noise).any():
             return False
         step = abs(self.values[slice(*short)].mean() - level)
-        return self._continues(long, short) or step < min(2.5 * noise, _MOST_WANDER * abs(level))
+        most = (_MOST_WANDER + 2 * self._slow_noise) * abs(level)
+        return self._continues(long, short) or step < min(2.5 * noise, most)
 
     def _joined(self, spans: list[Span]) -> list[Span]:
         joined: list[Span] = []
@@ -154,34 +191,45 @@ class Signal:
         level, slope = _line(part[core])
         residuals = part - level - slope * (np.arange(count) - (core.start + core.stop - 1) / 2)
         white = _median(self.noise[slice(*span)][core])
+        # At the record's own ends no ramp is expected, so more evidence of one is asked for.
+        at_end = np.where(np.arange(count) < count / 2, span[0] == 0, span[1] == len(self.values))
         unsettled = np.zeros(count, dtype=bool)
         for width in (w for w in (1, 3, 9, 27, 81) if w == 1 or w <= count // 12):
-            noise = max(_sigma(_running_mean(residuals[core], width)), white / width**0.5)
-            limit = max(4 * noise, _SETTLED * abs(level), self.resolution)
-            beyond = np.abs(_running_mean(residuals, width)) > limit
-            unsettled[width // 2 : count - width // 2] |= beyond
+            spread = np.quantile(np.abs(_running_mean(residuals[core], width)), 0.8) / 1.28
+            limit = max(4 * spread, 4 * white / width**0.5, _SETTLED * abs(level), self.resolution)
+            inner = slice(width // 2, count - width // 2)
+            unsettled[inner] |= np.abs(_running_mean(residuals, width)) > limit * (
+                1 + at_end[inner]
+            )
         marks = np.concatenate([[-1], np.flatnonzero(unsettled), [count]])
         lengths = np.diff(marks)
         calm = np.flatnonzero(lengths >= min(count / 8, lengths.max()))
-        return span[0] + int(marks[calm[0]]) + 1, span[0] + int(marks[calm[-1] + 1])
+        first, stop = int(marks[calm[0]]) + 1, int(marks[calm[-1] + 1])
+        if span[0] + first > 0:
+            first += _foot(residuals[first:stop])
+        if span[0] + stop < len(self.values):
+            stop -= _foot(residuals[first:stop][::-1])
+        return span[0] + first, span[0] + stop
 
     def _climb(self, span: Span) -> float:
         """The rise over one span's length, if the signal runs the same way on both sides."""
         start, stop = span
         before = self.values[max(0, 2 * start - stop) : start]
         after = self.values[stop : 2 * stop - start]
-        if min(len(before), len(after)) < (stop - start) / 2:
-            return 0.0
         level = self.values[start:stop].mean()
-        into, out = level - before.mean(), after.mean() - level
-        return float(into + out) / 2 if into * out > 0 else 0.0
+        rises = [
+            float(sign * (side.mean() - level))
+            for sign, side in ((-1, before), (1, after))
+            if 2 * len(side) >= stop - start
+        ]
+        return float(np.mean(rises)) if rises and rises[0] * rises[-1] > 0 else 0.0
 
     def _is_flat(self, span: Span) -> bool:
         """False for a ramp, and for a slice of one, which slopes much as its surroundings do."""
         level, slope = _line(self.values[slice(*span)])
         length, climb = span[1] - span[0], self._climb(span)
         change, doubt = slope * length, 4 * self.wander(span, length)
-        if abs(change) > max(_MOST_DRIFT * abs(level), 0.01 * self.top) + doubt:
+        if abs(change) > self._most_drift(level) + doubt:
             return False
         return not (climb and change / climb > 0.4)
 

@@ -93,12 +93,11 @@ def _spaces_to_tabs(data: bytes) -> bytes:
     return b"\n".join(b"\t".join(line.split()) for line in data.split(b"\n"))
 
 
-def _decimal(data: bytes, delimiter: str) -> tuple[list[str], bool]:
-    """The marks that the first rows are sure to use, and whether any cell there is in doubt."""
+def _decimal(data: bytes, delimiter: str) -> tuple[list[str], str]:
+    """The marks that the first rows are sure to use, and those in doubtful cells."""
     lines = data[:_KEPT_AS_TEXT].decode(errors="ignore").split("\n")[:-1]
     rows = lines if len(data) <= _KEPT_AS_TEXT else lines[:500]
-    marks, doubtful = evidence(cell for line in rows for cell in split_line(line, delimiter))
-    return marks, bool(doubtful)
+    return evidence(cell for line in rows for cell in split_line(line, delimiter))
 
 
 def _parse(data: bytes, delimiter: str, width: int, decimal: str | None) -> list[NDArray[Any]]:
@@ -210,9 +209,9 @@ def read_body(
             f"{text.path}, line {layout.first + next(odd, 1)}: "
             'a quotation mark (") is not closed. Remove it.'
         ) from None
-    body = Body(cells, lines, marks or ["."] * (delimiter != ";"), warnings=list(text.warnings))
-    if not marks and doubtful and b"," in data and delimiter != ",":
-        body.marks = []
+    # With nothing else to go by, 1.234 has a decimal point, except between semicolons.
+    usual = [] if "," in doubtful or delimiter == ";" else ["."]
+    body = Body(cells, lines, marks or usual, warnings=list(text.warnings))
     short = _check_widths(body, data, delimiter, text, layout)
     body.drop_empty_rows()
     body.drop_footer(f"{text.path}, line")

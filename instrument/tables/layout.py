@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from tauwall.instrument.tables.columns import as_unit, fold, split_brackets
+from tauwall.instrument.tables.columns import as_unit, fold, parse_header, split_brackets
 from tauwall.instrument.tables.numbers import MISSING, possible_marks, shape
 from tauwall.instrument.tables.times import is_time
 
@@ -82,7 +82,8 @@ class _Finder:
     def _can_head(self, row: int, width: int) -> bool:
         words = self.kinds[row].count(WORD)
         if self.exact_width or _is_comment(self.rows[row]):
-            return len(self.kinds[row]) == width and words > 0 and ":" not in self.rows[row][0]
+            kind = self.kinds[row]
+            return len(kind) == width and VALUE not in kind and ":" not in self.rows[row][0]
         return words >= min(width, max(2, width / 2)) or (
             (width, self.kinds[row]) == (2, EMPTY + WORD)
         )
@@ -126,6 +127,10 @@ class _Finder:
         cells = [] if block.header is None else self.rows[block.header]
         return [fold(split_brackets(cell.strip())[0]) for cell in cells if cell.strip()]
 
+    def _has_units(self, block: _Block) -> bool:
+        cells = [] if block.header is None else self.rows[block.header]
+        return block.units is not None or any(parse_header(0, cell).unit for cell in cells)
+
     def _is_new_table(self, block: _Block, current: _Block) -> bool:
         """False where text merely interrupts the data, so that no rows are lost as a preamble."""
         usual, before = self._usual(block), self._usual(current)
@@ -134,6 +139,8 @@ class _Finder:
             return True
         if current.header is None:
             return usual != before or usual.startswith(WORD)
+        if usual == before and self._has_units(current) and not self._has_units(block):
+            return False
         shared = set(names) & set(self._names(current))
         if len(set(names)) < 2 or 2 * len(shared) >= len(names):
             return len(usual) > len(self.rows[current.header])

@@ -32,7 +32,7 @@ _ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, 
 _ZONES |= {"eest": 3, "jst": 9, "est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 
 _CLOCK = (
-    r"(?P<hour>0{1,4})[:.](?P<minute>00?)(?:[:.](?P<second>00?))?"
+    r"(?P<hour>0{1,4})(?P<colon>[:.])(?P<minute>00?)(?:(?P=colon)(?P<second>00?))?"
     r"(?:(?P<point>[.,:])(?P<fraction>0+))? ?(?:(?P<half>[ap])\.? ?m\.?)?"
 )
 _PACKED_CLOCK = r"(?P<hour>00)(?P<minute>00)(?P<second>00)?(?:(?P<point>[.,])(?P<fraction>0+))?"
@@ -151,6 +151,7 @@ class _Fields:
         if self.text("point") == ":" and len(self.text("fraction")) < 3:
             fraction = self.number("fraction") * 1000  # after a colon, it counts milliseconds
         valid = (minute < 60) & (second <= 60) & ((hour <= 24) | (not self.dated))
+        valid &= not (self.dated and self.text("fraction") and not self.text("second"))
         if minutes_first and not self.dated and not self.text("second"):
             hour, minute, second = second, hour, minute
         if self.text("half"):

@@ -1,0 +1,103 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+
+from tauwall.reduction.plateaus import find_plateaus
+from tests.reduction.records import faults_in, make_record, random_record
+
+
+def levels(record, **how):
+    return [plateau.level for plateau in find_plateaus(record.time, record.signal, **how)]
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(1)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_random_records_give_their_own_plateaus(seed):
+    record, faults = random_record(seed)
+    plateaus = find_plateaus(record.time, record.signal, squared=faults["pitot"])
+    assert faults_in(plateaus, record, faults["noise"]) == []
+
+
+@pytest.mark.parametrize("rate", [5, 100, 10_000])
+def test_any_sample_rate(rng, rate):
+    record = make_record([0, 2, 4, 2, 0], rng, rate=rate, hold=15, ringing=0.2, spikes=0.002)
+    assert faults_in(find_plateaus(record.time, record.signal), record, 0.005) == []
+
+
+@pytest.mark.parametrize(
+    "faults",
+    [
+        {"noise": 0},
+        {"noise": 0.1},
+        {"noise": 0.02, "memory": 1},
+        {"noise": 0.005, "memory": 20},
+        {"noise": 0.001, "drift": 0.05},
+        {"spikes": 0.01, "gaps": 1},
+    ],
+)
+def test_a_steady_record_is_one_plateau(rng, faults):
+    record = make_record([3], rng, hold=120, **faults)
+    (plateau,) = find_plateaus(record.time, record.signal)
+    assert plateau.level == 1
+    assert plateau.end - plateau.start > (60 if faults.get("memory") == 20 else 100)
+
+
+@pytest.mark.parametrize("noise", [0, 0.002, 0.02])
+@pytest.mark.parametrize("first", [0, 4])
+def test_a_ramp_alone_has_none(rng, noise, first):
+    time = np.arange(0, 120, 0.05)
+    speed = np.linspace(first, 6, len(time)) * (1 + noise * rng.normal(size=len(time)))
+    assert find_plateaus(time, speed) == []
+
+
+def test_units_sign_and_epoch_do_not_matter(rng):
+    record = make_record([0, 2, 3, 0], rng, ringing=0.1)
+    plain = find_plateaus(record.time, record.signal)
+    other = find_plateaus(record.time + 1.7e9, record.signal * -1e-6)
+    assert [p.level for p in other] == [0, 1, 2, 0]
+    assert [p.start - 1.7e9 for p in other] == pytest.approx([p.start for p in plain], abs=1e-3)
+
+
+def test_the_slowest_speed_is_not_taken_for_rest(rng):
+    speeds = [1, 2, 3, 4, 5, 6, 7]
+    assert levels(make_record(speeds, rng, pitot=True), squared=True) == speeds
+    record = make_record([0, *speeds, 0], rng, pitot=True, offset=0.02)
+    assert levels(record, squared=True) == [0, *speeds, 0]
+
+
+def test_a_record_at_rest_has_no_speed(rng):
+    (plateau,) = find_plateaus(np.arange(500.0), rng.normal(size=500))
+    assert plateau.at_rest
+
+
+def test_close_speeds_are_told_from_replicates(rng):
+    assert levels(make_record([5, 5.2, 5.4, 0, 5.03, 0, 5.37], rng)) == [1, 2, 3, 0, 1, 0, 3]
+
+
+def test_a_long_gap_parts_replicates_and_a_short_one_does_not(rng):
+    record = make_record([3], rng, hold=90)
+    record.time += 2 * (record.time > 20) + 600 * (record.time > 45)
+    first, second = find_plateaus(record.time, record.signal)
+    assert (first.level, second.level) == (1, 1)
+    assert first.start < 20 < 40 < first.end < 47.1 < 647 < second.start
+
+
+@pytest.mark.parametrize("speed", [[], [1.0], [np.nan] * 50])
+def test_too_little_gives_none(speed):
+    assert find_plateaus(np.arange(len(speed), dtype=float), np.array(speed)) == []
+
+
+def test_a_long_record_is_never_copied():
+    time = np.arange(4_000_000) / 1e4
+    speed = np.where(time < 200, 2.0, 3.0)
+    tracemalloc.start()
+    try:
+        assert len(find_plateaus(time, speed)) == 2
+        assert tracemalloc.get_traced_memory()[1] < speed.nbytes / 4
+    finally:
+        tracemalloc.stop()
