@@ -74,6 +74,7 @@ def _check_readable(table: Table, rig: Rig, name: str, column: Column) -> None:
         raise InputError(
             f"{table.path}: column {str(column)!r} cannot be read as {name}. {error} If the "
             f"file's unit is wrong, give it with --column '{name}={column.name} [UNIT]'."
+            + table.encoding_hint
         ) from None
 
 

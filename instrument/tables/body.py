@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,8 +12,8 @@ from numpy.typing import NDArray
 
 from tauwall.instrument.tables import limits
 from tauwall.instrument.tables.decoding import Text
-from tauwall.instrument.tables.layout import Layout
-from tauwall.instrument.tables.numbers import evidence
+from tauwall.instrument.tables.layout import WORD, Layout, kinds
+from tauwall.instrument.tables.numbers import MISSING, RULE, evidence
 from tauwall.instrument.tables.splitting import SPACES, split_line
 from tauwall.reduction.errors import InputError
 
@@ -44,46 +45,48 @@ class Body:
         cells = (column[row] for column in self.cells)
         return [cell for cell in cells if cell == cell and str(cell).strip()]
 
-    def drop_empty_rows(self) -> None:
+    def empty_rows(self) -> NDArray[np.intp]:
         empty = np.arange(len(self.lines))
         for cells in sorted(self.cells, key=lambda cells: cells.dtype == object):
-            some = cells[empty]
+            some = cells if len(empty) == len(cells) else cells[empty]
             if cells.dtype == object:
-                empty = empty[[cell != cell or not str(cell).strip() for cell in some]]
+                blank = [cell != cell or bool(RULE.fullmatch(str(cell))) for cell in some]
+                empty = empty[np.array(blank, dtype=bool)]
             else:
                 empty = empty[some != some]
-            if not len(empty):
-                return
-        self.keep(np.delete(np.arange(len(self.lines)), empty))
+        return empty
+
+    def drop(self, rows: Sequence[int] | NDArray[np.intp]) -> None:
+        if len(rows):
+            self.keep(np.delete(np.arange(len(self.lines)), rows))
 
     def drop_footer(self, place: str) -> None:
         """Leave out totals and closing remarks, and say so. `place` precedes a line's number."""
         stop = len(self.lines)
         while stop > max(1, len(self.lines) - 20):
-            first, *others = self._filled(stop - 1)
-            words = isinstance(first, str) and re.match(r"\W*[^\W\d]{3}", first)
+            first, *others = self._filled(stop - 1) or [np.nan]
+            said = str(first).strip()
+            words = said.lower() not in MISSING and re.match(r"\W*[^\W\d]{3}|\W+$", said)
             remark = words and not others and len(self._filled(0)) > 1
-            if not (remark or (words and _SUMMARY.fullmatch(first.strip()))):
+            if not (remark or (words and _SUMMARY.fullmatch(said))):
                 break
             stop -= 1
             self.warnings.append(
-                f"{place} {self.lines[stop]}: {first[:40]!r} is not data, and was left out."
+                f"{place} {self.lines[stop]}: {said[:40]!r} is not data, and was left out."
             )
         self.keep(slice(stop))
 
 
 def _without_comments(data: bytes, text: Text, layout: Layout) -> bytes:
     """Blank the comments, and the header where a restarted logger wrote it again."""
-    data = b"\n" + data
     for line in text.head[layout.top : layout.first]:
         if line.strip():
             data = data.replace(f"\n{line}\n".encode(), b"\n\n")
-    if b"#" in data:
-        numbered = re.match(rb"\s*#\d", data)  # then "#1" is a label, not a row struck out
-        data = re.sub(
-            rb"\n *#(?!N/A|NV|[A-Z/0]+[!?]%b)[^\n]*" % (rb"|\d" * bool(numbered)), b"\n", data
-        )
-    return data[1:]
+    if b"#" not in data:
+        return data
+    numbered = re.match(rb"\s*#\d", data)  # then "#1" is a label, not a row struck out
+    comment = rb"\n *#(?!N/A|NV|[A-Z/0]+[!?]%b)[^\n]*" % (rb"|\d" if numbered else b"")
+    return re.sub(comment, b"\n", b"\n" + data)[1:]
 
 
 def _spaces_to_tabs(data: bytes) -> bytes:
@@ -98,6 +101,12 @@ def _decimal(data: bytes, delimiter: str) -> tuple[list[str], str]:
     lines = data[:_KEPT_AS_TEXT].decode(errors="ignore").split("\n")[:-1]
     rows = lines if len(data) <= _KEPT_AS_TEXT else lines[:500]
     return evidence(cell for line in rows for cell in split_line(line, delimiter))
+
+
+def _usual_marks(doubtful: str, delimiter: str) -> list[str]:
+    """With nothing else to go by, 1,234 is a decimal between semicolons, and 1.234 elsewhere."""
+    usual = "," if delimiter == ";" else "."
+    return [usual] if doubtful in ("", usual) else []
 
 
 def _parse(data: bytes, delimiter: str, width: int, decimal: str | None) -> list[NDArray[Any]]:
@@ -156,10 +165,16 @@ def _check_widths(body: Body, data: bytes, delimiter: str, text: Text, layout: L
     indices = body.lines[alone] - layout.first - 1
     filled = counts[indices][counts[indices] > 1]
     usual = min(layout.width, int(np.bincount(filled).argmax()) if len(filled) else 1)
+    regular_rows = (
+        split_line(lines[i].decode(), delimiter) for i in indices[counts[indices] == usual]
+    )
+    last_kind = kinds(next(regular_rows, [])[layout.width - 1 :])
     short = []
     for index in indices[counts[indices] != usual]:
         row, line = split_line(lines[index].decode(), delimiter), int(index) + layout.first + 1
-        if any(cell.strip() for cell in row[layout.width :]):
+        beyond = set(kinds(row[layout.width :]).replace(" ", ""))
+        # A remark beside the table is harmless, unless the last cell shows that all have moved.
+        if beyond and not (beyond == {WORD} and kinds(row[layout.width - 1 :][:1]) == last_kind):
             body.broken[line] = f"it has {len(row)} cells for {layout.width} columns"
         elif len(row) < usual and any(cell.strip() for cell in row):
             short.append(line)
@@ -167,7 +182,9 @@ def _check_widths(body: Body, data: bytes, delimiter: str, text: Text, layout: L
 
 
 def _settle_short_rows(body: Body, short: list[int], text: Text, aligned: bool) -> None:
-    short = np.intersect1d(short, body.lines).tolist()
+    if not short:
+        return
+    short = body.lines[np.isin(body.lines, short)].tolist()
     if short and short[-1] == body.lines[-1] and len(short) == 1 < len(body.lines):
         body.warnings.append(f"{text.path}, line {short.pop()} is cut short, and was left out.")
         body.keep(slice(-1))
@@ -209,11 +226,13 @@ def read_body(
             f"{text.path}, line {layout.first + next(odd, 1)}: "
             'a quotation mark (") is not closed. Remove it.'
         ) from None
-    # With nothing else to go by, 1.234 has a decimal point, except between semicolons.
-    usual = [] if "," in doubtful or delimiter == ";" else ["."]
+    usual = _usual_marks(doubtful, delimiter)
     body = Body(cells, lines, marks or usual, warnings=list(text.warnings))
     short = _check_widths(body, data, delimiter, text, layout)
-    body.drop_empty_rows()
+    if len(empty := body.empty_rows()):
+        # A row of NaNs is no empty line: in a height map, it keeps the others in their places.
+        source = data.split(b"\n")
+        body.drop([r for r in empty if b"n" not in source[lines[r] - layout.first - 1].lower()])
     body.drop_footer(f"{text.path}, line")
     _settle_short_rows(body, short, text, aligned)
     return body

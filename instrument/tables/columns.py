@@ -59,6 +59,8 @@ def fold(name: str) -> str:
 
 def as_unit(text: str) -> str | None:
     """`text` as a unit, if it is a usual one: "m_s" is "m/s", and "Newtons" is "N"."""
+    if len(text) > 40:
+        return None
     unit = re.sub(r"(?i)^deg(?:rees?)?[ _.]*([cf])$", r"deg\1", text.strip())
     unit = re.sub(r"(?i)[ _]per[ _]|_", "/", unit)
     key = unicodedata.normalize("NFKC", unit.replace("º", "°")).lower()

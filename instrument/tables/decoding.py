@@ -17,7 +17,8 @@ _MARKS = (
 )
 # ASCII, and the signs in units (° ± ² ³ µ ·), on which Windows code pages largely agree.
 _SAFE_BYTES = bytes(range(128)) + b"\xa0\xb0\xb1\xb2\xb3\xb5\xb7"
-_HEAD_LINES = 2000
+CODE_PAGE_ASSUMED = "The text was taken to be cp1252; if a name looks wrong, give --encoding."
+_HEAD_LINES = 1000
 _HEAD_BYTES = 300_000
 
 
@@ -44,6 +45,10 @@ def _marked_encoding(start: bytes) -> str | None:
     return None
 
 
+def _is_binary(start: bytes) -> bool:
+    return len(re.findall(rb"[\x00-\x08]", start)) > 1 + len(start) / 50
+
+
 def _as_utf8(path: Path, raw: bytes, encoding: str | None, warnings: list[str]) -> bytes:
     if encoding:
         try:
@@ -57,11 +62,11 @@ def _as_utf8(path: Path, raw: bytes, encoding: str | None, warnings: list[str]) 
     try:
         raw.decode("utf-8")
     except UnicodeDecodeError:
+        mostly = raw.decode("utf-8", errors="replace")
+        if 2 * mostly.count("\ufffd") <= len(mostly) - len(mostly.encode("ascii", "ignore")):
+            return mostly.encode()  # UTF-8, with a stray byte pasted in
         if raw.translate(None, _SAFE_BYTES):
-            warnings.append(
-                f"{path} does not name its code page, and was read as cp1252. The numbers are "
-                "not affected; if a name looks wrong, give --encoding."
-            )
+            warnings.append(f"{path}: {CODE_PAGE_ASSUMED}")
         return raw.decode("cp1252", errors="replace").encode()
     return raw
 
@@ -84,7 +89,7 @@ def read_text(path: Path, encoding: str | None) -> Text:
     with path.open("rb") as file:
         start = file.read(4096)
     encoding = _marked_encoding(start) or encoding
-    if not encoding and re.search(rb"[\x00-\x08]", start.rstrip(b"\0") or start):
+    if not encoding and _is_binary(start.rstrip(b"\0") or start):
         raise InputError(f"{path} is not a text table, a workbook or a TDMS file. Save it as CSV.")
     warnings: list[str] = []
     data = _as_utf8(path, path.read_bytes(), encoding, warnings)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from tauwall.instrument.tables.columns import as_unit, fold, parse_header, split_brackets
-from tauwall.instrument.tables.numbers import MISSING, possible_marks, shape
+from tauwall.instrument.tables.numbers import MISSING, RULE, possible_marks, shape
 from tauwall.instrument.tables.times import is_time
 
 Row = list[str]
@@ -26,13 +26,15 @@ class Layout:
     units: Row = field(default_factory=list)
     #: How much this looks like a table of data, to choose among delimiters or worksheets.
     merit: float = 0.0
+    #: A second full row of names, where it is unclear which is the header.
+    other_names: Row = field(default_factory=list)
 
 
 @lru_cache(maxsize=8192)
 def _kind(cell: str) -> str:
     if not cell.strip():
         return EMPTY
-    if cell.strip().lower() in MISSING:
+    if cell.strip().lower() in MISSING or RULE.fullmatch(cell):
         return ABSENT
     return VALUE if possible_marks(cell) or is_time(cell) else WORD
 
@@ -173,23 +175,32 @@ class _Finder:
         )
         merit = len(block.rows) * usual.count(VALUE) / (usual.count(VALUE) + 2 * miscut)
         if block.header is not None:
+            merit /= 3 if len(usual) == 1 and re.search("[,;]", self.rows[block.header][0]) else 1
             merit *= 2 if len(self.kinds[block.header]) >= len(usual) else 1.5
-        if usual.startswith(WORD):  # as "name, value" lines of a preamble do
+        if usual.startswith(WORD) and not self._has_units(block):  # as in "Gain, 2" preambles
             merit = merit**0.1 * (0.5 if usual.count(VALUE) > 1 else 0.25)
-        return float(merit * (1 if len(usual) > 1 else 0.6))
+        # The main table runs on to the end, or nearly.
+        share = len(block.rows) / sum(VALUE in k or WORD in k for k in self.kinds[block.rows[0] :])
+        return float(merit * share**2 * (1 if len(usual) > 1 else 0.6))
 
     def layout(self, block: _Block) -> Layout:
         merit = self.merit(block)
         if block.header is None:
             widths = Counter(len(self.kinds[row]) for row in block.rows)
             width = max(w for w, count in widths.items() if 10 * count >= max(widths.values()))
-            return Layout(block.rows[0], block.rows[0], width, merit=merit)
+            first = block.rows[0]
+            while first and self.kinds[first - 1] == ABSENT * width:  # a map's unmeasured border
+                first -= 1
+            return Layout(first, first, width, merit=merit)
         header = list(self.rows[block.header])
         units = [] if block.units is None else list(self.rows[block.units])
         for row in filter(_is_comment, (header, units)):
             row[0] = _COMMENT.sub("", row[0] + " ", count=1).strip() or row[0]
         first = (block.header if block.units is None else block.units) + 1
-        return Layout(block.header, first, len(header), header, units, merit)
+        above = block.header - 1
+        twice = above >= 0 and len(header) > 2 and self.kinds[above] == WORD * len(header)
+        other_names = self.rows[above] if twice else []
+        return Layout(block.header, first, len(header), header, units, merit, other_names)
 
     def words_only(self) -> Layout | None:
         """A table with no number in it, or a header with no rows."""
@@ -208,5 +219,4 @@ def find_layout(rows: list[Row], exact_width: bool = False) -> Layout | None:
     blocks = finder.blocks()
     if not blocks:
         return finder.words_only()
-    # A header promises more than length does: a preamble may hold a long list of settings.
     return finder.layout(max(reversed(blocks), key=finder.merit))

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tauwall.instrument.tables.columns import (
     Column,
@@ -12,6 +13,9 @@ from tauwall.instrument.tables.columns import (
     suffixes,
 )
 from tauwall.reduction.errors import InputError
+
+if TYPE_CHECKING:
+    from tauwall.instrument.tables.table import Table
 
 _MOST_LISTED = 60
 
@@ -55,11 +59,9 @@ def _headed(columns: list[Column], header: str) -> list[Column]:
     return exact or numbered or called(columns, header)
 
 
-def mapped(
-    path: Path, columns: list[Column], name: str, target: str, aliases: tuple[str, ...]
-) -> tuple[Column, str]:
+def mapped(table: "Table", name: str, target: str, aliases: tuple[str, ...]) -> tuple[Column, str]:
     """The column that `target` names, and the unit that it gives, if any."""
-    target = " ".join(target.split())
+    path, columns, target = table.path, table.columns, " ".join(target.split())
     header, unit = split_brackets(target)
     if not unit or any(target in (column.header, str(column)) for column in columns):
         found, unit = _headed(columns, target), ""
@@ -70,6 +72,6 @@ def mapped(
     if not found:
         raise InputError(
             f"{path} has no column {header or name!r}, which was given for {name}. "
-            f"{listing(columns)} Name one of them with --column '{name}=HEADER'."
+            f"{table.listing()} Name one of them with --column '{name}=HEADER'."
         )
     return only(path, found, name), as_unit(unit) or unit

@@ -18,7 +18,8 @@ MISSING = frozenset(
 OVERLOAD = 9.899e37  # SCPI instruments send ±9.9E37 for an open or overloaded input
 
 _TO_SHAPE = str.maketrans("23456789", "11111111")
-_TIDY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_TIDY = str.maketrans("−–\xa0\u202f\u2009’０１２３４５６７８９．，＋－", "--   '0123456789.,+-")
+RULE = re.compile(r"[-=_:–—\s]*")  # an empty cell, or part of a line drawn under a header
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:

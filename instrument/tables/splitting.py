@@ -81,4 +81,12 @@ def find_delimiter(text: Text, decimal: str | None) -> tuple[str, Layout]:
             found.append((delimiter, replace(layout, merit=layout.merit * weight)))
     if not found:
         raise InputError(f"{text.path} holds no table. Check that it is the right file.")
-    return max(found, key=lambda each: each[1].merit)
+    delimiter, layout = max(found, key=lambda each: each[1].merit)
+    lines = [line.strip() for line in text.head[layout.first :] if line.strip()]
+    pairs = lines and all(re.fullmatch(r"[-+]?\d+,\d+(?:[eE].*)?", line) for line in lines)
+    if delimiter == "," and pairs and not (layout.header or decimal):
+        raise InputError(
+            f"{text.path}, line {layout.first + 1}: {lines[0]!r} could be one number or two. "
+            "Name the decimal mark with --decimal point or --decimal comma."
+        )
+    return delimiter, layout

@@ -1,6 +1,7 @@
 """A column of dates, times of day or date numbers, as stamps or as elapsed seconds."""
 
 import re
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -135,6 +136,12 @@ def seconds(table: "Table", column: Column, lenient: bool) -> Array:
     if not is_text(table, column):
         if _counted_from(table, column):
             return _elapsed(stamps(table, column, lenient))
+        if not column.unit and _counted_from(table, replace(column, name="date")):
+            raise InputError(
+                f"{table.path}: column {column.header!r} has no unit, and may hold a spreadsheet's "
+                f"date numbers. Say which with --column 'time={column.name} [excel]' or "
+                f"'time={column.name} [s]'."
+            )
         return table.si(column, "time", lenient)
     times, source = _times(table, column)
     stated = fold(column.unit).startswith(("hhmm", "mmss", "minsec"))

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from tauwall.instrument.tables import lookup, stamping
 from tauwall.instrument.tables.body import Body
-from tauwall.instrument.tables.columns import Column, fold, parse_header, same_unit
+from tauwall.instrument.tables.columns import Column, fold, parse_header, same_unit, split_brackets
+from tauwall.instrument.tables.decoding import CODE_PAGE_ASSUMED
 from tauwall.instrument.tables.layout import Layout
 from tauwall.instrument.tables.numbers import evidence, parse_numbers
 from tauwall.instrument.tables.options import ReadOptions
@@ -55,7 +56,13 @@ class Table:
 
     def listing(self) -> str:
         """A sentence that lists the columns, for messages."""
-        return lookup.listing(self.columns)
+        return lookup.listing(self.columns) + self.encoding_hint
+
+    @property
+    def encoding_hint(self) -> str:
+        """To end a message about a header that a wrong code page may have garbled."""
+        assumed = any(warning.endswith(CODE_PAGE_ASSUMED) for warning in self.warnings)
+        return f" {CODE_PAGE_ASSUMED}" * assumed
 
     def _warn(self, warning: str) -> None:
         if warning not in self.warnings:
@@ -67,14 +74,14 @@ class Table:
         target = next((targets[fold(n)] for n in (name, *aliases) if fold(n) in targets), None)
         if target is None:
             # A column that the user gave another meaning no longer answers to its header.
-            taken = {fold(target) for target in targets.values()}
+            taken = {fold(split_brackets(target)[0]) for target in targets.values()}
             free = [c for c in self.columns if not taken & {fold(c.header), fold(c.name)}]
             found = next(filter(None, (lookup.called(free, n) for n in (name, *aliases))), None)
             if found is None:
                 return None
             column = lookup.only(self.path, found, name)
         else:
-            column, unit = lookup.mapped(self.path, self.columns, name, target, aliases)
+            column, unit = lookup.mapped(self, name, target, aliases)
             if unit and column.unit and not same_unit(unit, column.unit):
                 self._warn(f"{self.path}: column {str(column)!r} was read in {unit}, as asked.")
             column = replace(column, unit=unit or column.unit)
@@ -167,6 +174,7 @@ class Table:
         return InputError(
             f"{self.path}: column {column.header!r} {cause}. Write the unit in the header, as in "
             f"'{column.name} [{usual}]', or give it with --column '{name}={column.name} [{usual}]'."
+            + self.encoding_hint
         )
 
     def si(
@@ -206,7 +214,10 @@ def _as_text(cell: Any) -> str:
 
 def columns_of(layout: Layout) -> list[Column]:
     header, units = ([*row, *[""] * layout.width] for row in (layout.header, layout.units))
-    return [parse_header(index, header[index], units[index]) for index in range(layout.width)]
+    columns = [parse_header(index, header[index], units[index]) for index in range(layout.width)]
+    for index, name in enumerate(layout.other_names[: layout.width]):
+        columns[index] = replace(columns[index], aliases=(name,))
+    return columns
 
 
 def assemble(

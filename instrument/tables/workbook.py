@@ -78,7 +78,8 @@ def _read(path: Path, options: ReadOptions) -> tuple[str, Layout, list[list[Any]
 
     with zipfile.ZipFile(path) as archive:
         unpacked = sum(member.file_size for member in archive.infolist())
-    limits.check(path, unpacked, limits.WORKBOOK_BYTES, "bytes when unpacked")
+    most = min(limits.WORKBOOK_BYTES, 10**7 + limits.WORKBOOK_PACKING * path.stat().st_size)
+    limits.check(path, unpacked, most, "bytes when unpacked")
     with path.open("rb") as file, warnings.catch_warnings(action="ignore", category=UserWarning):
         book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
         with closing(book):
@@ -103,7 +104,7 @@ def read_workbook(path: Path, options: ReadOptions) -> Table:
     lines = np.arange(len(data), dtype=np.int64) + layout.first + 1
     marks, doubtful = evidence(grid[:_HEAD_ROWS].ravel())
     body = Body(list(grid.T), lines, marks or ["."] * ("," not in doubtful))
-    body.drop_empty_rows()
+    body.drop(body.empty_rows())
     body.drop_footer(f"{path}, sheet {title!r}, row")
     preamble = ["\t".join(row).rstrip() for row in _as_text(rows[: layout.top])]
     return assemble(path, columns_of(layout), body, preamble, options, f"sheet {title!r}, row")

@@ -7,7 +7,7 @@ import pytest
 from nptdms import ChannelObject, TdmsWriter
 from numpy.testing import assert_allclose, assert_array_equal
 
-from tauwall.instrument.tables import ReadOptions, limits, read_grid, read_table
+from tauwall.instrument.tables import ReadOptions, read_grid, read_table
 from tauwall.reduction.errors import InputError
 
 
@@ -135,9 +135,8 @@ def test_two_sheets_of_numbers_are_asked_about(tmp_path, book):
     assert values(read_table(path, ReadOptions(sheet="data copy")), "dp")[0] == 9
 
 
-def test_a_workbook_is_measured_before_it_is_unpacked(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "WORKBOOK_BYTES", 10**6)
+def test_a_workbook_is_measured_before_it_is_unpacked(tmp_path):
     with zipfile.ZipFile(path := tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/sharedStrings.xml", b" " * (10**6 + 1))
-    with pytest.raises(InputError, match="1,000,001 bytes when unpacked"):
+        archive.writestr("xl/sharedStrings.xml", b" " * 20_000_000)
+    with pytest.raises(InputError, match="20,000,000 bytes when unpacked"):
         read_table(path)

@@ -54,6 +54,13 @@ SAVED = {
     "bracketed unit row": "Title,more\ntime,dp\n[s],[kPa]\n\n" + ROWS,
     "comments": CLEAN.replace("1,2.25", "# pump on, 5\n#1,9\n1,2.25"),
     "header again": CLEAN.replace("1,2.25", "time [s],dp [kPa]\n1,2.25"),
+    "ruled": "time [s]   dp [kPa]\n--------   --------\n" + ROWS.replace(",", "   "),
+    "dashes for units": "time [s],dp [kPa]\n-,-\n" + ROWS,
+    "descriptions": "time,dp,x\nSince start,Across the taps,Spare\ns,kPa,V\n"
+    + ROWS.replace("\n", ",0\n"),
+    "remark beside": CLEAN.replace("2.25", "2.25,check this"),
+    "stray byte": "°C ± 1\n".encode() + b"Pr\xfcfung\n" + CLEAN.encode(),
+    "full-width digits": CLEAN.replace("2.25", "２．２５"),
     "other signs": "time [s],dp [kPa]\n0,+1.5E+00\n1,0.225D1\n2,−3\n",
     "kept as text": 'time [s],dp [kPa]\n0,\'1.5\n1,="2.25"\n2,\xa0-3\n',
     "note of two lines": 'time [s],dp [kPa],note\n0,1.5,"a\nb"\n1,2.25,\n2,-3,"c, d"\n',
@@ -165,6 +172,9 @@ def test_a_long_table_with_decimal_commas(read):
         ("n;dp [Pa]\n1;1,5\n2;2.5\n", "line 3.*decimal comma"),
         ('n,dp [Pa],note\n1,1,"a\n2,2,b\n3,3,"c\n4,4,d\n', "line 2.*quotation mark"),
         ("n dp[Pa] q\n1 2 3\n4 5\n6 7 8\n", "line 3: a cell is missing"),
+        ("n,dp [Pa],note\n1,5,ok\n2,1308,75,ok\n3,5,ok\n", "line 3: it has 4 cells"),
+        ("0,15\n0,16\n", "one number or two.*--decimal"),
+        ("时间,dp [Pa]\n1,2\n".replace("dp", "压力").encode("gbk"), "no column for dp.*--encoding"),
         ("n,dp [Pa]\n1,1\nn,dp [kPa]\n2,2\n3,3\n", "line 3"),
     ],
 )
@@ -221,6 +231,17 @@ def test_tables_of_words_and_labels_keep_their_text(read):
     assert_allclose(table.si(table.require("cover"), "ratio"), [0.12, 0.075, 0.01])
     table = read("Survey\nphoto;class\na;slime\nb;weed\n")
     assert table.text(table.require("class")) == ["slime", "weed"]
+
+
+@pytest.mark.parametrize("above", ["height,width\n1,2\n\n", "2024-01-05\n", "Run 5, 2024\n12\n"])
+def test_rows_may_start_with_a_word_under_numbers_in_a_preamble(read, above):
+    assert dp(read(above + "point,dp [Pa],q\nA,1,2\nB,3,4\n")).tolist() == [1, 3]
+
+
+@pytest.mark.parametrize("rows", [2, LONG])
+def test_a_grid_keeps_rows_that_were_not_measured(tmp_path, rows):
+    (path := tmp_path / "map.txt").write_text("nan nan\n1.5 2.5\n" * rows, encoding="utf-8")
+    assert_array_equal(read_grid(path).values, [[np.nan, np.nan], [1.5, 2.5]] * rows)
 
 
 def test_a_header_may_hold_channel_numbers(read):

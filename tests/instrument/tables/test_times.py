@@ -119,7 +119,10 @@ def test_a_zone_in_the_header_is_applied(times):
     assert table.stamps(column) == [np.datetime64("2023-03-26T14:05")]
 
 
-@pytest.mark.parametrize(("cell", "message"), [("1:30", "hours or minutes"), ("5", "has no unit")])
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [("1:30", "hours or minutes"), ("5", "has no unit"), ("45011.5", "date numbers")],
+)
 def test_a_time_of_unknown_unit_is_asked_about(times, cell, message):
     table, column = times(cell)
     with pytest.raises(InputError, match=f"{message}.*--column"):
