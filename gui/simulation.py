@@ -65,13 +65,15 @@ class Simulation:
         time_scale: float = 1.0,
         plan: Plan | None = None,
         log: bool = False,
+        ports: dict[str, int] | None = None,
     ) -> None:
         self.clock = RunClock(time_scale)
         self.clock.hold("session")
         self.rig = simulated.wire_for_simulation(rig, plan)
         RigDevices(self.rig, self.clock)  # names a mistake in the file better than a simulator can
         with _as_input_errors():
-            self.simulator = SimulatedRig(rig_spec(self.rig, ks, seed, plan), self.clock, log=log)
+            spec = rig_spec(self.rig, ks, seed, plan)
+            self.simulator = SimulatedRig(spec, self.clock, log=log, ports=ports)
         for sensor, load in simulated.steady_loads(self.rig).items():
             self.simulator.apply_load(sensor, load)
 

@@ -34,7 +34,9 @@ class SimulatedRig:
     is kept for `sent()`; without it, memory stays flat. Any thread may call any method.
     """
 
-    def __init__(self, spec: RigSpec, clock: Clock, *, log: bool = False) -> None:
+    def __init__(
+        self, spec: RigSpec, clock: Clock, *, log: bool = False, ports: dict[str, int] | None = None
+    ) -> None:
         self.spec = spec
         self._world = World(spec, clock, log)
         self._devices: dict[str, Device] = {}
@@ -48,7 +50,7 @@ class SimulatedRig:
         self._world.observers = [device.catch_up for device in self._devices.values()]
         try:
             for devices in buses.values():
-                server = Server(devices, self._world.lock)
+                server = Server(devices, self._world.lock, (ports or {}).get(devices[0].name, 0))
                 for device in devices:
                     self._servers[device.name] = server
                     self.overrides[device.name] = device.overrides(server.port)

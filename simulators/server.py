@@ -42,10 +42,12 @@ class _Client:
 
 
 class Server:
-    def __init__(self, devices: Sequence[Device], lock: AbstractContextManager[Any]) -> None:
+    def __init__(
+        self, devices: Sequence[Device], lock: AbstractContextManager[Any], port: int = 0
+    ) -> None:
         self._devices, self._lock = devices, lock
         self._echoes = any(device.table.get("echo") for device in devices)
-        self._listener = socket.create_server(("127.0.0.1", 0))
+        self._listener = socket.create_server(("127.0.0.1", port))
         self._listener.setblocking(False)
         self.port: int = self._listener.getsockname()[1]
         self._bell, self._bell_push = socket.socketpair()
