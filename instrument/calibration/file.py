@@ -58,3 +58,17 @@ class Calibration(Settings):
 
 def parse_calibration(text: str, place: str) -> Calibration:
     return settings.parse(Calibration, text, place)
+
+
+def calibration_text(calibration: Calibration) -> str:
+    """The file's text, from which every number reads back exactly."""
+    import tomlkit
+
+    document = tomlkit.document()
+    unit = DIMENSIONS[calibration.dimension].unit
+    document.add(tomlkit.comment(f"load [{unit}] = slope * raw [raw_unit] + intercept"))
+    document.add(tomlkit.comment("The rig feels that load times lever_ratio. Limits are 95 %."))
+    for key, value in calibration.model_dump(exclude_none=True).items():
+        is_list = isinstance(value, tuple)
+        document[key] = tomlkit.item(list(value)).multiline(True) if is_list else value
+    return tomlkit.dumps(document)

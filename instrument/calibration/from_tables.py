@@ -1,0 +1,104 @@
+"""Known loads and their signals, from one table or from several in turn."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tauwall.instrument.calibration.result import Readings
+from tauwall.instrument.files import PathLike
+from tauwall.instrument.rig import QUANTITIES, Rig
+from tauwall.instrument.rig.sensors import quantity_of
+from tauwall.instrument.settings import unknown_key
+from tauwall.instrument.tables import Column, ReadOptions, Table, read_table
+from tauwall.instrument.tables.columns import same_unit
+from tauwall.instrument.units import DIMENSIONS, find_conversion
+from tauwall.reduction.arrays import Array
+from tauwall.reduction.errors import InputError
+
+_SIGNALS = ("voltage", "current", "resistance", "bridge", "frequency")
+# What a load of each dimension calibrates, unless the user says. "kN" is a force, and not knots.
+_USUAL_SENSORS = ("force", "dp", "flow", "temperature", "velocity")
+
+
+def _column(table: Table, names: Sequence[str], dimensions: Sequence[str]) -> Column:
+    """The column of that name, or else the only one with a unit of those dimensions."""
+    fitting = [c for c in table.columns if any(find_conversion(c.unit, d) for d in dimensions)]
+    return table.find(*names) or (fitting[0] if len(fitting) == 1 else table.require(*names))
+
+
+def _sensor_of(table: Table, load: Column) -> str:
+    for sensor in _USUAL_SENSORS:
+        if load.unit.lower() == "kn" and load.unit != "kN":
+            break
+        if find_conversion(load.unit, QUANTITIES[sensor]):
+            return sensor
+    if not load.unit:
+        raise table.unit_error(load, "force")
+    raise InputError(f"{table.path}: say with --sensor what loads in {load.unit!r} calibrate.")
+
+
+def _dimension_of(sensor: str, rig: Rig | None) -> str:
+    if rig and sensor in rig.file.sensors:
+        return rig.sensor(sensor).dimension
+    if quantity := quantity_of(sensor):
+        return QUANTITIES[quantity]
+    raise InputError(f"--sensor: {unknown_key(sensor, list(QUANTITIES))} For another, give --rig.")
+
+
+def _signal_in(unit: str, table: Table, column: Column) -> Array:
+    values = table.numbers(column)
+    if same_unit(unit, column.unit):
+        return values
+    for dimension in DIMENSIONS:
+        given, wanted = find_conversion(column.unit, dimension), find_conversion(unit, dimension)
+        if given and wanted:
+            return np.asarray((given(values) - wanted.offset) / wanted.scale)
+    raise InputError(
+        f"{table.path}: the signal is in {column.unit!r}, but in {unit!r} in the first table. "
+        "Give tables of one sensor."
+    )
+
+
+def read_readings(
+    paths: Sequence[PathLike],
+    options: ReadOptions | None = None,
+    sensor: str | None = None,
+    rig: Rig | None = None,
+) -> Readings:
+    """Rows count as applied in the order given, which is what tells up from down."""
+    if not paths:
+        raise InputError("Give at least one table of loads and signals.")
+    raw_unit, dimension = "", ""
+    raws: list[float] = []
+    loads: list[float] = []
+    warnings: list[str] = []
+    for path in paths:
+        table = read_table(path, options)
+        table.check_mapping(["load", "signal"])
+        dimension = _dimension_of(sensor, rig) if sensor else ""
+        possible = [dimension] if dimension else [QUANTITIES[name] for name in _USUAL_SENSORS]
+        load = _column(table, ("load", "reference", "applied"), possible)
+        signal = _column(table, ("signal", "raw", "output", "reading"), _SIGNALS)
+        if load.index == signal.index:
+            raise InputError(
+                f"{path}: the load and the signal are one column. {table.listing()} "
+                "Name both, with --column 'load=HEADER' --column 'signal=HEADER'."
+            )
+        if not signal.unit:
+            raise table.unit_error(signal, "voltage")
+        if sensor is None:
+            sensor = _sensor_of(table, load)
+            dimension = QUANTITIES[sensor]
+        raw_unit = raw_unit or signal.unit
+        x, y = _signal_in(raw_unit, table, signal), table.si(load, dimension)
+        whole = np.isfinite(x) & np.isfinite(y)
+        raws += x[whole].tolist()
+        loads += y[whole].tolist()
+        warnings += table.warnings
+        if (lacking := np.flatnonzero(~whole)).size:
+            warnings.append(
+                f"{table.where(int(lacking[0]))}: the load or the signal is missing. "
+                f"{lacking.size} such {'row was' if lacking.size == 1 else 'rows were'} left out."
+            )
+    place = ", ".join(map(str, paths))
+    return Readings(sensor or "", dimension, raw_unit, raws, loads, place, warnings=warnings)

@@ -1,0 +1,57 @@
+"""A rig's calibrations: whether they are still good, and putting a new one to use."""
+
+import datetime
+import os
+from pathlib import Path
+
+import tomlkit
+
+from tauwall.instrument import settings
+from tauwall.instrument.files import PathLike, write_text
+from tauwall.instrument.rig import Rig, parse_rig
+from tauwall.instrument.rig.sensors import quantity_of
+from tauwall.reduction.errors import InputError
+
+
+def calibration_warnings(rig: Rig, today: datetime.date | None = None) -> list[str]:
+    """Each calibration that is overdue on that day, or was made on a simulator."""
+    warnings = []
+    for name, calibration in rig.calibrations.items():
+        what = f"The calibration of {name} ({rig.sensor(name).calibration})"
+        if calibration.due and calibration.due < (today or datetime.date.today()):
+            warnings.append(f"{what} was due on {calibration.due}. Renew it: tauwall calibrate.")
+        if calibration.simulated:
+            warnings.append(f"{what} was made on a simulator. Never measure with it.")
+    return warnings
+
+
+def path_from(folder: PathLike, path: PathLike) -> str:
+    """How a rig file in `folder` names a file, so that the two can move together."""
+    target = Path(path).resolve()
+    try:
+        return Path(os.path.relpath(target, Path(folder).resolve())).as_posix()
+    except ValueError:  # on another of Windows's drives
+        return target.as_posix()
+
+
+def with_calibration(rig_text: str, sensor: str, name: str) -> str:
+    """A rig file's text with a sensor pointed at a calibration file, and all else as it was."""
+    document = tomlkit.parse(rig_text)
+    if sensor in document.get("sensors", {}):
+        document["sensors"][sensor]["calibration"] = name
+    else:
+        sensors = document.setdefault("sensors", tomlkit.table(is_super_table=True))
+        sensors[sensor] = {"calibration": name}
+    return tomlkit.dumps(document)
+
+
+def apply_calibration(rig_path: PathLike, sensor: str, calibration_path: PathLike) -> Rig:
+    """Edit a rig file, keeping its comments. It is left alone unless the result is a good rig."""
+    folder, text = Path(rig_path).parent, settings.read_text(rig_path)
+    described = settings.parse_toml(text, str(rig_path)).get("sensors", {})
+    if sensor not in described and quantity_of(sensor) is None:
+        raise InputError(f"{rig_path} has no [sensors.{sensor}] table. Add one.")
+    text = with_calibration(text, sensor, path_from(folder, calibration_path))
+    rig = parse_rig(text, str(rig_path), folder)
+    write_text(Path(rig_path).resolve(), text, replace=True)
+    return rig
