@@ -136,7 +136,7 @@ def _lvm(text: Text, options: ReadOptions) -> Table:
     for line, later in segments.items():
         if any(later.get(key) != fields.get(key) for key in ("X_Value", "Y_Unit_Label")):
             raise InputError(f"{text.path}, line {line - 1}: the channels change. Split it there.")
-    names = fields["X_Value"]
+    names = [name.strip() or "Untitled" for name in fields["X_Value"]]
     decimal = _cell(settings, "Decimal_Separator", 1)
     options = replace(
         options, decimal=options.decimal or (decimal if decimal in (".", ",") else None)

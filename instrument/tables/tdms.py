@@ -45,7 +45,8 @@ def _timings(channels: list[Any]) -> list[tuple[float, float] | None]:
 def _read(path: Path, options: ReadOptions) -> Table:
     from nptdms import TdmsFile
 
-    with TdmsFile.open(path) as file:
+    # Given a path, npTDMS leaves a damaged file open, and so locked on Windows.
+    with path.open("rb") as stream, TdmsFile.open(stream) as file:
         groups = [group.name for group in file.groups() if any(map(len, group.channels()))]
         if not groups:
             raise InputError(f"{path} holds no data. Check that it is the right file.")
