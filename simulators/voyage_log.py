@@ -94,7 +94,7 @@ def _sail(weather: _Weather) -> dict[str, Array]:
     """The true state of ship and sea, and the power that it takes."""
     day = weather.day
     speed = np.clip(17.5 + 2.2 * weather.drift(1.0), 9, 22.5) * _KNOT
-    current = 0.3 * _KNOT * weather.drift(0.3)
+    current = (0.3 * weather.season(12.42 / 24) + 0.1 * weather.drift(0.3)) * _KNOT  # mostly tide
     draft = 8 + 0.22 * weather.season(290) + 0.03 * weather.drift(7)
     celsius = 18 + 9 * weather.season(365, -2) + weather.drift(5)
     salinity = 35 + 0.8 * weather.drift(20)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tauwall.instrument import settings
 from tauwall.instrument.files import PathLike
@@ -13,7 +14,7 @@ from tauwall.instrument.units import as_positive
 from tauwall.instrument.voyage import checks, history
 from tauwall.instrument.voyage.conditions import add_conditions
 from tauwall.instrument.voyage.filters import CONDITION_FILTERS, RESULT_FILTERS, Filters, wave_limit
-from tauwall.instrument.voyage.indicator import CORRECTIONS, REFERENCES, Indicator, Method
+from tauwall.instrument.voyage.indicator import CORRECTIONS, REFERENCES, Method
 from tauwall.instrument.voyage.log import read_log
 from tauwall.instrument.voyage.metocean import add_metocean
 from tauwall.instrument.voyage.result import VoyageResult
@@ -53,11 +54,11 @@ def _choice(given: str | None, choices: Iterable[str], option: str) -> str | Non
     return given and given.lower()
 
 
-def _cautions(method: Method, rows: Rows, found: Indicator) -> list[str]:
+def _cautions(method: Method, rows: Rows) -> list[str]:
     """Where the corrections had to assume something, or were outside their range."""
-    vessel, cautions = method.vessel, []
+    vessel, found, cautions = method.vessel, method.apply(rows), []
 
-    def if_common(outside: np.typing.NDArray[np.bool_], what: str) -> None:
+    def if_common(outside: NDArray[np.bool_], what: str) -> None:
         if np.mean(outside) >= 0.01:
             cautions.append(f"In {100 * np.mean(outside):.0f} % of the kept rows, {what}.")
 
@@ -131,7 +132,8 @@ def analyse_voyage(
     rows, found = filters.run()
 
     calendar = history.Calendar(record.span, rows["time"], days, stored.min_coverage)
-    daily = calendar.daily(found.kpi)
+    kpi = found.kpi
+    daily = calendar.daily(kpi)
     if not daily.counts.any():
         raise InputError(
             f"{place}: the hull's form or speed is outside Holtrop–Mennen. Check both."
@@ -151,6 +153,8 @@ def analyse_voyage(
         no_ks = str(reason)
 
     few = checks.sample(rows)
+    few_days = history.Calendar(record.span, few["time"], days, stored.min_coverage)
+    used = checks.Variant(record.speed, "", float(np.nanmean(kpi)), None, centred)
     return VoyageResult(
         ship=ship,
         log=record,
@@ -167,11 +171,11 @@ def analyse_voyage(
         looked_up=looked_up,
         corrections=checks.correction_effects(method, few),
         sensitivity=checks.sensitivities(method, few),
-        references=checks.references(method, rows, found, calendar),
-        speeds=checks.speeds(method, rows, found, calendar, record.speed),
+        references=checks.references(method, few, few_days, used),
+        speeds=checks.speeds(method, few, few_days, used),
         disagreements=checks.disagreements(rows, calendar),
         wave_limit=wave_limit(method, chosen),
         wave_allowance=checks.wave_allowance(method, chosen, few),
         drawn=method.apply(checks.sample(few, _POINTS_DRAWN)),
-        cautions=[*vessel.warnings, *record.warnings, *warnings, *_cautions(method, rows, found)],
+        cautions=[*vessel.warnings, *record.warnings, *warnings, *_cautions(method, few)],
     )

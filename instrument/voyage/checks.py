@@ -6,14 +6,14 @@ import numpy as np
 
 from tauwall.instrument.voyage.filters import wave_limit
 from tauwall.instrument.voyage.history import Calendar
-from tauwall.instrument.voyage.indicator import CORRECTIONS, REFERENCES, Indicator, Method
+from tauwall.instrument.voyage.indicator import CORRECTIONS, REFERENCES, Method
 from tauwall.instrument.voyage.rows import Lacking, Rows
 from tauwall.instrument.voyage.settings import KNOT, Limits
 from tauwall.reduction.arrays import Array
 from tauwall.reduction.uncertainty import Estimate
 from tauwall.reduction.voyage.corrections import wave_resistance
 
-_SAMPLE = 20_000
+_SAMPLE = 30_000
 # The changes of Hunsucker (2016), Table 4-9, and one for the power meter's scale.
 NUDGES = {"speed": 0.5 * KNOT, "relative_wind": 5 * KNOT, "draft": 0.1, "power": 0.01}
 
@@ -52,10 +52,11 @@ class Disagreement:
 
 
 def sample(rows: Rows, size: int = _SAMPLE) -> Rows:
-    """Enough rows for a mean effect. Not every nth, which could fall in step with the day."""
+    """One row at random from each stretch: every nth could fall in step with the tide."""
     if rows.count <= size:
         return rows
-    return rows.take(np.sort(np.random.default_rng(0).integers(rows.count, size=size)))
+    edges = np.arange(size + 1) * rows.count // size
+    return rows.take(np.random.default_rng(0).integers(edges[:-1], edges[1:]))
 
 
 def _mean(values: Array) -> float | None:
@@ -91,48 +92,47 @@ def sensitivities(method: Method, rows: Rows) -> list[Effect]:
     return effects
 
 
-def _variant(name: str, kpi: Array, speed: Array, calendar: Calendar) -> Variant:
-    daily = calendar.daily(kpi)
-    # Within each day, so that a slow season on a foul hull is not taken for a slope.
+def _speed_slope(kpi: Array, speed: Array, calendar: Calendar) -> float | None:
+    """Within each day, so that a slow season on a foul hull is not taken for a slope."""
     speed = np.where(np.isnan(kpi), np.nan, speed)
     faster = speed - calendar.daily(speed).means[calendar.day]
     spread = _mean(faster * faster)
-    slope = None
-    if spread and spread > (0.5 * KNOT) ** 2:
-        slope = (_mean(faster * kpi) or 0.0) / spread
-    return Variant(name, "", _mean(kpi), slope, daily.centred(calendar.window, calendar.coverage))
+    if not spread or spread < (0.5 * KNOT) ** 2:
+        return None
+    return (_mean(faster * kpi) or 0.0) / spread
 
 
-def references(method: Method, rows: Rows, found: Indicator, calendar: Calendar) -> list[Variant]:
+def references(method: Method, rows: Rows, calendar: Calendar, used: Variant) -> list[Variant]:
     variants = []
     for name in REFERENCES:
         try:
-            other = (
-                found if name == method.reference else replace(method, reference=name).apply(rows)
-            )
+            kpi = replace(method, reference=name).apply(rows).kpi
         except Lacking as reason:
             variants.append(Variant(name, str(reason)))
             continue
-        variant = _variant(name, other.kpi, rows["speed"], calendar)
-        outside = Variant(name, "the hull's form or speed is outside the method")
-        variants.append(outside if variant.mean is None else variant)
+        slope = _speed_slope(kpi, rows["speed"], calendar)
+        if name == method.reference:
+            variants.append(replace(used, name=name, speed_slope=slope))
+        elif np.isnan(kpi).all():
+            variants.append(Variant(name, "the hull's form or speed is outside the method"))
+        else:
+            variants.append(Variant(name, "", _mean(kpi), slope, calendar.centred(kpi)))
     return variants
 
 
-def speeds(
-    method: Method, rows: Rows, found: Indicator, calendar: Calendar, used: str
-) -> list[Variant]:
+def speeds(method: Method, rows: Rows, calendar: Calendar, used: Variant) -> list[Variant]:
     variants = []
     for name in ("sog", "stw"):
-        if name not in rows:
+        if name == used.name:
+            variants.append(used)
+        elif name not in rows:
             variants.append(Variant(name, f"the log has no {name}"))
-            continue
-        kpi = found.kpi
-        if name != used:
+        else:
             # A speed log that drops out reads near zero, and one such row would swamp a month.
             agree = np.abs(rows[name] / rows["speed"] - 1) < 0.3
             kpi = method.apply(Rows(rows, speed=np.where(agree, rows[name], np.nan))).kpi
-        variants.append(Variant(name, "", _mean(kpi), None, calendar.centred(kpi)))
+            reason = "" if agree.any() else "the two speeds differ by over 30 %; check their units"
+            variants.append(Variant(name, reason, _mean(kpi), None, calendar.centred(kpi)))
     return variants
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tauwall.instrument.files import PathLike
-from tauwall.instrument.tables import ReadOptions, Table, read_table
+from tauwall.instrument.tables import Column, ReadOptions, Table, read_table
 from tauwall.instrument.voyage.rows import Rows
 from tauwall.instrument.voyage.settings import KNOT
 from tauwall.reduction.arrays import Array
@@ -66,6 +66,8 @@ CHANNELS = {
     ),
     "salinity": Channel("salinity", 0, 0.06, "sea_salinity"),
 }
+_BEARINGS = ("heading", "wind_direction", "true_wind_direction", "current_direction")
+_AT_SEA = {"velocity": "kn", "length": "m", "mass": "t"}
 _TIME = ("time", "timestamp", "datetime", "date", "utc", "time_utc")
 
 
@@ -95,6 +97,35 @@ def possible(name: str, values: Array) -> Array:
     return np.where((values >= channel.lowest) & (values <= channel.highest), values, np.nan)
 
 
+def require_unit(table: Table, column: Column, name: str, dimension: str) -> None:
+    """Suggest a ship's units, where the table reader would suggest a laboratory's."""
+    if not column.unit and dimension in _AT_SEA:
+        header = f"{column.name} [{_AT_SEA[dimension]}]"
+        raise InputError(
+            f"{table.path}: column {column.header!r} has no unit. Write it in the header, like "
+            f"'{header}', or give it with --column '{name}={header}'."
+        )
+
+
+def _stuck_at_zero(time: Array, bearing: Array) -> NDArray[np.bool_]:
+    """Zero is a bearing too, but not for six rows and six hours on end."""
+    edges = np.flatnonzero(np.diff(bearing == 0, prepend=False, append=False))
+    first, stop = edges[::2], edges[1::2]
+    long = (stop - first >= 6) & (time[stop - 1] - time[first] >= DAY / 4)
+    stuck = np.zeros(len(time), bool)
+    for start, end in zip(first[long], stop[long], strict=True):
+        stuck[start:end] = True
+    return stuck
+
+
+def _blank_false_zeros(rows: Rows, time: Array) -> None:
+    if "latitude" in rows and "longitude" in rows:
+        no_fix = (rows["latitude"] == 0) & (rows["longitude"] == 0)
+        rows["latitude"][no_fix] = rows["longitude"][no_fix] = np.nan
+    for name in rows.keys() & _BEARINGS:
+        rows[name][_stuck_at_zero(time, rows[name])] = np.nan
+
+
 def _read_columns(table: Table, used: set[int]) -> Rows:
     """Zeros that stand for missing values become NaN; a column with nothing else is left out."""
     rows = Rows()
@@ -104,6 +135,7 @@ def _read_columns(table: Table, used: set[int]) -> Rows:
         if column is None:
             continue
         try:
+            require_unit(table, column, name, channel.dimension)
             values = table.si(column, channel.dimension, True, channel.default_unit)
         except InputError as error:
             mapped = name in table.options.columns
@@ -114,7 +146,9 @@ def _read_columns(table: Table, used: set[int]) -> Rows:
         zero = (table.numbers(column, True) if name == "temperature" else values) == 0
         empty = (zero | np.isnan(values)).all()
         if empty and name not in ("power", "trim"):
-            table.warnings.append(f"{table.path}: {column} holds only zeros and blanks.")
+            table.warnings.append(
+                f"{table.path}: {column} holds no number but zero, and is not used."
+            )
             continue
         used.add(column.index)
         rows[name] = np.where(zero, np.nan, values) if channel.zero_is_missing else values
@@ -125,8 +159,11 @@ def _choose_speed(table: Table, rows: Rows, asked: str | None) -> str:
     name = asked or ("stw" if "stw" in rows and "sog" not in rows else "sog")
     if name not in rows:
         column = table.require(name, *CHANNELS[name].aliases.split())
+        require_unit(table, column, name, "velocity")
         table.si(column, "velocity", True)
-        raise InputError(f"{table.path}: no row has a speed, for {column} is all zeros and blanks.")
+        raise InputError(
+            f"{table.path}: no row has a speed, for {column} holds no number but zero."
+        )
     return name
 
 
@@ -175,9 +212,7 @@ def read_log(path: PathLike, options: ReadOptions, speed: str | None = None) -> 
     drop("a repeated time", np.r_[False, np.diff(time[order]) == 0])
 
     rows = Rows({name: possible(name, values[order]) for name, values in rows.items()})
-    if "latitude" in rows and "longitude" in rows:
-        no_fix = (rows["latitude"] == 0) & (rows["longitude"] == 0)
-        rows["latitude"][no_fix] = rows["longitude"][no_fix] = np.nan
+    _blank_false_zeros(rows, time[order])
     missing = {name: int(np.isnan(values).sum()) for name, values in rows.items()}
     for name, count in missing.items():
         if count == len(order):

@@ -87,6 +87,11 @@ class VoyageResult:
                     f"The filter {tally.name} ({tally.rule}) removed {100 * share:.0f} % of the "
                     "rows that reached it. Check that it suits this ship."
                 )
+        if self.reference == "trial" and not -0.2 < self.mean < 0.8:
+            found.append(
+                f"A mean indicator of {self.mean:+.2f} is more than a hull's state usually "
+                "explains. Check the units, and that the trial curve suits this ship and loading."
+            )
         if self.ks and self.ks.u95 > self.ks.value:
             found.append("The added power is too small against its scatter to fix k_s.")
         return found

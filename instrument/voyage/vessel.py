@@ -1,12 +1,17 @@
 """A ship file with the tables that it names: the trial curve and the hydrostatics."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tauwall.instrument.ships.ship import Ship
 from tauwall.instrument.tables import ReadOptions, Table, read_table
 from tauwall.instrument.units import Measured
+from tauwall.instrument.voyage.log import require_unit
 from tauwall.instrument.voyage.rows import Lacking, Rows, stated
 from tauwall.instrument.voyage.settings import KNOT, VoyageSettings
 from tauwall.reduction.arrays import Array, Number
@@ -119,15 +124,21 @@ class Vessel:
         )
 
 
-def _refuse(table: Table, bad: Array | np.typing.NDArray[np.bool_], cause: str) -> None:
+def _refuse(table: Table, bad: NDArray[np.bool_], cause: str) -> None:
     if bad.any():
         raise InputError(f"{table.where(int(bad.argmax()))}: {cause}.")
 
 
+def _column(table: Table, dimension: str, name: str, *aliases: str) -> Array:
+    column = table.require(name, *aliases)
+    require_unit(table, column, name, dimension)
+    return table.si(column, dimension)
+
+
 def _trial_curve(table: Table) -> TrialCurve:
     table.check_mapping(["speed", "power"])
-    speed = table.si(table.require("speed", "stw", "sog"), "velocity")
-    power = table.si(table.require("power", "shaft_power", "delivered_power"), "power")
+    speed = _column(table, "velocity", "speed", "stw", "sog")
+    power = _column(table, "power", "power", "shaft_power", "delivered_power")
     blank = (np.isnan(speed) & np.isnan(power)) | ((speed == 0) & (power == 0))
     _refuse(table, ~blank & ~((speed > 0) & (power > 0)), "give a speed and a power above zero")
     speeds, which = np.unique(speed[~blank], return_inverse=True)
@@ -145,15 +156,15 @@ def _trial_curve(table: Table) -> TrialCurve:
 
 
 def _hydrostatics(table: Table, density: Number) -> Hydrostatics:
-    draft = table.si(table.require("draft", "draught"), "length")
-    trim = table.si(found, "length") if (found := table.find("trim")) else np.zeros_like(draft)
+    draft = _column(table, "length", "draft", "draught")
+    trim = _column(table, "length", "trim") if table.find("trim") else np.zeros_like(draft)
     columns = {
         name: table.si(column, dimension)
         for name, (dimension, aliases) in _HYDROSTATIC_COLUMNS.items()
         if (column := table.find(name, *aliases.split()))
     }
     if "volume" not in columns:
-        columns["volume"] = table.si(table.require("displacement"), "mass") / density
+        columns["volume"] = _column(table, "mass", "displacement") / density
     for name, values in {"draft": draft, "trim": trim, **columns}.items():
         _refuse(table, np.isnan(values), f"{name} is missing; fill it in")
         if name == "lcb":
@@ -171,29 +182,33 @@ def _hydrostatics(table: Table, density: Number) -> Hydrostatics:
     return Hydrostatics(draft, trim, columns)
 
 
+@contextmanager
+def _instead_of_column_option(cure: str) -> Iterator[None]:
+    """The reader's messages offer --column, which here speaks only of the log."""
+    try:
+        yield
+    except InputError as error:
+        offer = r"(, or give it| Say which( it is)?| Name one of them) with --column '.*"
+        message, offered = re.subn(offer, "", str(error))
+        raise InputError(f"{message.rstrip('.')}. {cure}" if offered else message) from None
+
+
 def load_vessel(ship: Ship, options: ReadOptions) -> Vessel:
     """The log's code page and decimal mark, if given, hold for these tables too."""
     warnings: list[str] = []
     trial = hydrostatics = None
-
-    def read(name: str, columns: dict[str, str]) -> Table:
-        shared = ReadOptions(columns, encoding=options.encoding, decimal=options.decimal)
-        return read_table(ship.beside(name), shared)
-
+    plain = ReadOptions(encoding=options.encoding, decimal=options.decimal)
     if ship.trial:
-        try:
-            table = read(ship.trial, ship.voyage.trial_columns)
-            trial = _trial_curve(table)
-        except InputError as error:
-            # --column speaks of the log, so it is no cure here.
-            cure = (
-                " For the trial table, write that under [voyage.trial_columns] in the ship file, "
-                'like speed = "HEADER [kn]".'
+        cure = 'Name it in the ship file, under [voyage.trial_columns], like speed = "HEADER [kn]".'
+        with _instead_of_column_option(cure):
+            table = read_table(
+                ship.beside(ship.trial), plain.with_defaults(ship.voyage.trial_columns)
             )
-            raise InputError(f"{error}{cure if '--column' in str(error) else ''}") from None
+            trial = _trial_curve(table)
         warnings += table.warnings
     if ship.voyage.hydrostatics:
-        table = read(ship.voyage.hydrostatics, {})
-        hydrostatics = _hydrostatics(table, ship.water.density.value)
+        with _instead_of_column_option("Head the columns like 'draft [m]' and 'displacement [t]'."):
+            table = read_table(ship.beside(ship.voyage.hydrostatics), plain)
+            hydrostatics = _hydrostatics(table, ship.water.density.value)
         warnings += table.warnings
     return Vessel(ship, trial, hydrostatics, warnings)

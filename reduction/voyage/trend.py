@@ -84,7 +84,9 @@ class Daily:
         # The line takes up two independent days' worth of the scatter.
         variance = weights @ residuals**2 * independent / (independent - 2)
         error = np.sqrt(variance * (to_level @ to_level) * count / independent)
-        source = Source("scatter between days", f"{days[0]} to {days[-1]}", independent - 2)
+        # The likeness is itself found from the residuals, which takes half of their freedom.
+        dof = max((independent - 2) / 2, 1.0)
+        source = Source("scatter between days", f"{days[0]} to {days[-1]}", dof)
         return Estimate(float(to_level @ values)).with_part(source, float(error))
 
 
