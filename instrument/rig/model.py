@@ -90,6 +90,10 @@ class Rig:
     def kind(self) -> str:
         return self.section.kind
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Its section's class is made at run time, so it passes between processes as text.
+        return parse_rig, (self.text, self.place, None, dict(self.calibration_texts))
+
     def sensor(self, name: str) -> Sensor:
         """A sensor that the file does not describe is exact, and reads in physical units."""
         if name in self.file.sensors:

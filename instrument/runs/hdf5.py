@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from threading import get_ident
 from typing import Any
 
 import h5py
@@ -181,12 +182,25 @@ class _StoredChannel(Channel):
     def __init__(self, path: Path, log: h5py.Group) -> None:
         self.unit = str(log["value"].attrs["units"])
         self._path, self._name = path.resolve(), log.name
+        self._held: dict[int, tuple[Any, Any, Any]] = {}
 
     @contextmanager
     def _columns(self) -> Iterator[tuple[Any, Any, Any]]:
+        if get_ident() in self._held:
+            yield self._held[get_ident()]
+            return
         with _reading(self._path) as file:
             log = file[self._name]
             yield log["time"], log["value"], log["quality"]
+
+    @contextmanager
+    def held_open(self) -> Iterator[None]:
+        with self._columns() as columns:
+            self._held[get_ident()] = columns
+            try:
+                yield
+            finally:
+                self._held.pop(get_ident(), None)
 
 
 def _text(dataset: h5py.Dataset) -> str:

@@ -50,6 +50,11 @@ class Channel:
     def _columns(self) -> Iterator[tuple[Any, Any, Any]]:
         yield self._arrays
 
+    @contextmanager
+    def held_open(self) -> Iterator[None]:
+        """Makes many reads in a row cheaper."""
+        yield
+
     def __len__(self) -> int:
         with self._columns() as (time, _, _):
             return len(time)
@@ -57,6 +62,14 @@ class Channel:
     def rows(self, first: int = 0, stop: int | None = None) -> Samples:
         with self._columns() as columns:
             return Samples(*(column[first:stop] for column in columns))
+
+    def readings(self, first: int, stop: int) -> Array:
+        """The good values in some rows, without the cost of reading their times."""
+        with self._columns() as (_, value, quality):
+            values, marks = value[first:stop], quality[first:stop]
+        if marks.any() or not np.isfinite(values.sum()):
+            return np.asarray(values[(marks == GOOD) & np.isfinite(values)])
+        return np.asarray(values)
 
     def rows_between(self, start: float, end: float) -> tuple[int, int]:
         """The first row at or after `start`, and the first one after `end`."""

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from tauwall.reduction.arrays import Array, Number
 from tauwall.reduction.roughness import Constants
-from tauwall.reduction.uncertainty import Source
 
 Mask = NDArray[np.bool_]
 
@@ -55,14 +54,10 @@ class Wall:
 
 @dataclass(frozen=True)
 class Correction:
-    """What a smooth run says of the rig: a factor on the stress, or a part of C_f to remove.
-
-    `scatter` is the standard error, at each replicate, that the smooth run's noise leaves in it.
-    """
+    """What a smooth run says of the rig: a factor on the stress, or a part of C_f to remove."""
 
     factor: Number = 1.0
     residuary: Number = 0.0
-    scatter: Mapping[Source, Array] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -89,6 +84,8 @@ class Section(ABC):
     least_turbulent_re: ClassVar[float]
     baseline_by_speed: ClassVar[bool] = False
     """Whether a smooth run gives a residuary part at each speed, and not one factor."""
+    slope_iterations: ClassVar[int] = 0
+    """How often `wall` is run again with the slope of the ΔU⁺ that it gave."""
     other_models: ClassVar[tuple[str, ...]] = ()
     """Roughness models whose length is customary here beside k_s."""
 

@@ -13,6 +13,7 @@ from tauwall.reduction.sections.base import Correction, Flow, Section, Wall
 class Panel(Section):
     load = "force"
     speeds = ("velocity", "pitot")
+    slope_iterations = 5
     other_models = ("colebrook",)
     least_turbulent_re: ClassVar[float] = 1e5
 

@@ -35,11 +35,7 @@ def print_sheet(sheet: "Sheet") -> None:
     warn(sheet.warnings)
 
 
-def show(
-    outcome: Outcome, as_json: bool, report: Path | None = None, figures: Path | None = None
-) -> None:
-    """Print an outcome, and write the report and the figures that were asked for."""
-    sheet = outcome.sheet()
+def write_documents(sheet: "Sheet", report: Path | None, figures: Path | None) -> None:
     if report:
         from tauwall.instrument.present.report import write_report
 
@@ -48,8 +44,20 @@ def show(
         from tauwall.instrument.present.figures import save_figures
 
         note(f"Wrote {len(save_figures(sheet, figures))} files in {figures}")
-    if as_json:
-        print_json(outcome.to_json())
-        warn(sheet.warnings)
-    else:
+
+
+def print_outcome(as_json: dict[str, Any] | None, sheet: "Sheet") -> None:
+    if as_json is None:
         print_sheet(sheet)
+    else:
+        print_json(as_json)
+        warn(sheet.warnings)
+
+
+def show(
+    outcome: Outcome, as_json: bool, report: Path | None = None, figures: Path | None = None
+) -> None:
+    """Print an outcome, and write the report and the figures that were asked for."""
+    sheet = outcome.sheet()
+    write_documents(sheet, report, figures)
+    print_outcome(outcome.to_json() if as_json else None, sheet)

@@ -1,0 +1,162 @@
+"""Reducing many runs on all cores, into one comparison."""
+
+import multiprocessing
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass, replace
+from functools import partial
+from glob import glob
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tauwall.instrument.analysis import charts, tabulating
+from tauwall.instrument.analysis.describing import headline
+from tauwall.instrument.analysis.reducing import RUN_SUFFIXES, reduce_file
+from tauwall.instrument.analysis.result import UNCERTAINTY_NOTE, Result
+from tauwall.instrument.files import PathLike
+from tauwall.instrument.present.numbers import shown
+from tauwall.instrument.present.sheet import Block, Grid, Sheet
+from tauwall.reduction.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".lvm", ".tdms", ".xlsx")
+
+# Starting processes costs about this long, which a few quick files would never repay.
+_STARTUP_SECONDS = 2.0
+
+
+@dataclass(frozen=True)
+class Failure:
+    file: str
+    error: str
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Several runs side by side. A file that could not be reduced is in `failures`."""
+
+    results: Sequence[Result]
+    failures: Sequence[Failure] = ()
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each run."""
+        return tabulating.frame([tabulating.summary_row(result) for result in self.results])
+
+    def to_json(self, budget: bool = False) -> dict[str, Any]:
+        return {
+            "runs": [{"file": r.run.place} | r.to_json(budget) for r in self.results],
+            "failures": [{"file": f.file, "error": f.error} for f in self.failures],
+        }
+
+    def sheet(self) -> Sheet:
+        headings = ["Run", "Specimen", "Kind", "Result", "Top ΔU⁺", "Baseline", "Flags"]
+        blocks: list[Block] = []
+        if self.results:
+            rows = [_row(result) for result in self.results]
+            blocks = [charts.friction_chart(self.results), charts.roughness_chart(self.results)]
+            blocks.append(Grid("Runs", headings, rows, UNCERTAINTY_NOTE))
+            methods = dict.fromkeys(f"{r.kind}: {r.method}" for r in self.results)
+            blocks.append(Grid("", ["Method"], [[method] for method in methods]))
+        failed = f"; {len(self.failures)} failed" if self.failures else ""
+        return Sheet(
+            "Comparison",
+            [f"{len(self.results)} run{'s' * (len(self.results) != 1)} reduced{failed}"],
+            blocks,
+            [f"{r.run.place}: {warning}" for r in self.results for warning in r.warnings]
+            + [f"Not reduced: {failure.error}" for failure in self.failures],
+            any(result.simulated for result in self.results),
+        )
+
+
+def _row(result: Result) -> list[str]:
+    shifts = [point.delta_u_plus for point in result.points if point.delta_u_plus]
+    return [
+        Path(result.run.place).name + " (edited)" * bool(result.changes),
+        result.run.specimen,
+        result.kind,
+        headline(result),
+        shown(max(shifts, key=lambda shift: shift.value, default=None)),
+        Path(result.smooth.place).name if result.smooth else "law",
+        " ".join(dict.fromkeys(flag for point in result.points for flag in point.flags)),
+    ]
+
+
+def run_files(paths: Iterable[PathLike], tables: bool) -> list[Path]:
+    """Files as given, and those in folders. Patterns too, which Windows' shells leave alone."""
+    suffixes, files = RUN_SUFFIXES + (TABLE_SUFFIXES if tables else ()), []
+    for path in map(Path, paths):
+        if path.is_dir():
+            found = [
+                file
+                for file in sorted(path.iterdir())
+                if file.suffix.lower() in suffixes and not file.name.startswith((".", "~$"))
+            ]
+            if not found:
+                cure = "" if tables else " If it holds tables, give their rig with --rig."
+                raise InputError(f"{path} holds no runs.{cure}")
+            files += found
+        else:
+            matches = [] if path.exists() else sorted(glob(str(path)))  # noqa: PTH207
+            files += [Path(match) for match in matches] or [path]
+    return files
+
+
+def _attempt(path: Path, **options: Any) -> Result | Failure:
+    try:
+        result = reduce_file(path, **options)
+    except Exception as error:  # one bad file must not stop the rest
+        told = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        return Failure(str(path), told if path.name in told else f"{path}: {told}")
+    # A table's samples are not worth carrying between processes, or keeping for a whole folder.
+    smooth = result.smooth and replace(result.smooth, channels={})
+    return replace(result, run=replace(result.run, channels={}), smooth=smooth)
+
+
+def _outcomes(
+    files: list[Path], attempt: Callable[[Path], Result | Failure], jobs: int
+) -> Iterator[tuple[int, Result | Failure]]:
+    waiting, began = dict(enumerate(files)), time.monotonic()
+    while waiting:
+        done = len(files) - len(waiting)
+        expected = (time.monotonic() - began) / max(done, 1) * len(waiting)
+        if jobs > 1 and len(waiting) > 1 and expected > 2 * _STARTUP_SECONDS:
+            break
+        yield done, attempt(waiting.pop(done))
+    if not waiting:
+        return
+    # Never forked: a fork copies the locks of HDF5 and of a GUI's threads.
+    pool = ProcessPoolExecutor(min(jobs, len(waiting)), multiprocessing.get_context("spawn"))
+    try:
+        futures = {pool.submit(attempt, path): index for index, path in waiting.items()}
+        for future in as_completed(futures):
+            yield futures[future], future.result()
+            del waiting[futures[future]]
+    except BrokenProcessPool:
+        yield from ((index, attempt(path)) for index, path in waiting.items())
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def reduce_many(
+    files: list[Path],
+    jobs: int | None = None,
+    on_done: Callable[[], None] = lambda: None,
+    **options: Any,
+) -> Comparison:
+    """Reduce each file with the options of `reduce_file`. Results keep the files' order."""
+    outcomes = {}
+    for index, outcome in _outcomes(
+        files, partial(_attempt, **options), jobs or os.cpu_count() or 1
+    ):
+        outcomes[index] = outcome
+        on_done()
+    ordered = [outcomes[index] for index in sorted(outcomes)]
+    return Comparison(
+        [outcome for outcome in ordered if isinstance(outcome, Result)],
+        [outcome for outcome in ordered if isinstance(outcome, Failure)],
+    )

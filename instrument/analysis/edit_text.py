@@ -1,0 +1,48 @@
+"""Edits as they are typed on a command line."""
+
+import re
+import tomllib
+from collections.abc import Iterable
+from typing import Any
+
+from tauwall.instrument import settings
+from tauwall.instrument.analysis.edits import Edits
+from tauwall.instrument.units import parse_number
+from tauwall.reduction.errors import InputError
+
+_WINDOW = re.compile(r"\s*(zero|\d+)(?:\.(\d+))?\s*=\s*([^:]+?)\s*s?\s*:\s*([^:]+?)\s*s?\s*", re.I)
+
+
+def _correction(text: str) -> tuple[str, Any]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not (key and equals):
+        raise InputError(f"--set {text!r} is not KEY=VALUE; write it like section.height=22.4mm.")
+    try:
+        return key, tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return key, value  # text needs no quotes here
+
+
+def _window(text: str) -> dict[str, Any]:
+    match = _WINDOW.fullmatch(text)
+    if match is None:
+        raise InputError(f"--window {text!r} is not NAME=START:END; write it like 3.2=410:440.")
+    point, replicate, start, end = match.groups()
+    return {
+        "point": int(point) if point.isdigit() else 0,
+        "replicate": int(replicate or 1),
+        "start": parse_number(start),
+        "end": parse_number(end),
+    }
+
+
+def edits_from_text(
+    corrections: Iterable[str], exclude: Iterable[str], windows: Iterable[str]
+) -> Edits:
+    """From texts like "section.height=22.4mm", "3.2" and "3.2=410:440"."""
+    table = {
+        "corrections": dict(map(_correction, corrections)),
+        "exclude": [name for names in exclude for name in names.split(",")],
+        "windows": list(map(_window, windows)),
+    }
+    return settings.validate(Edits, table, "The edits")

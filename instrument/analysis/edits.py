@@ -1,0 +1,133 @@
+"""The analysis file: what a user changed after the run, kept beside it and never in it."""
+
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import tomlkit
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from tauwall.instrument import settings
+from tauwall.instrument.files import PathLike, write_text
+from tauwall.instrument.runs.model import Run
+from tauwall.instrument.settings import FormatVersion, Settings
+from tauwall.reduction.errors import InputError
+
+
+def _window_name(name: str) -> str:
+    match = re.fullmatch(r"\s*(zero|\d+)(?:\.(\d+))?\s*", name.lower())
+    if match is None:
+        raise InputError(
+            f'{name!r} is not a point or a replicate; write "3" for point 3, "3.2" for its '
+            'second replicate, or "zero.1" for the first zero'
+        )
+    return ".".join(part if part == "zero" else str(int(part)) for part in match.groups() if part)
+
+
+def dotted(table: Any, prefix: str = "") -> Any:
+    """Nested tables as one, with keys like "section.height"."""
+    if not isinstance(table, dict):
+        return table
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        name = f"{prefix}{key}"
+        flat |= dotted(value, f"{name}.") if isinstance(value, dict) else {name: value}
+    return flat
+
+
+class WindowEdit(Settings):
+    """New edges for a window, or a new one, in seconds of the run. Point 0 is a zero."""
+
+    point: int = Field(ge=0)
+    replicate: int = Field(default=1, ge=1)
+    start: float
+    end: float
+    taps: tuple[int, int] | None = None
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.end <= self.start:
+            raise InputError("the window's end must come after its start")
+        return self
+
+
+class Edits(Settings):
+    """`corrections` replaces keys of the rig, such as "section.height"."""
+
+    format_version: FormatVersion = 1
+    run_id: str | None = None
+    smooth: str | None = None
+    k: str | None = None
+    subtract_rest: bool = False
+    exclude: tuple[Annotated[str, AfterValidator(_window_name)], ...] = ()
+    corrections: Annotated[dict[str, Any], BeforeValidator(dotted)] = Field(default={})
+    windows: tuple[WindowEdit, ...] = ()
+
+    def updated(self, **changes: Any) -> "Edits":
+        """A checked copy with some fields replaced."""
+        return settings.validate(Edits, dict(self) | changes, "The edits")
+
+    def with_window(self, window: WindowEdit) -> "Edits":
+        place = window.point, window.replicate, window.taps
+        others = [w for w in self.windows if (w.point, w.replicate, w.taps) != place]
+        return self.updated(windows=(*others, window))
+
+    def overlaid(self, later: "Edits") -> "Edits":
+        """These edits and then `later` ones, which win where both speak."""
+        edits = self.updated(
+            smooth=later.smooth or self.smooth,
+            k=later.k or self.k,
+            subtract_rest=later.subtract_rest or self.subtract_rest,
+            exclude=tuple(dict.fromkeys(self.exclude + later.exclude)),
+            corrections=self.corrections | later.corrections,
+        )
+        for window in later.windows:
+            edits = edits.with_window(window)
+        return edits
+
+
+def _with_paths(edits: Edits, move: Callable[[str], str]) -> Edits:
+    corrections = {
+        key: move(value) if key.endswith(".calibration") and isinstance(value, str) else value
+        for key, value in edits.corrections.items()
+    }
+    return edits.updated(smooth=edits.smooth and move(edits.smooth), corrections=corrections)
+
+
+def edits_path(run: PathLike) -> Path:
+    """rough.h5 keeps its edits in rough.h5.analysis.toml."""
+    return Path(f"{os.fspath(run)}.analysis.toml")
+
+
+def load_edits(run: Run, path: PathLike | None = None) -> Edits:
+    """The edits in `path`, or those saved beside the run, or none."""
+    if path is None:
+        if run.path is None or not edits_path(run.path).is_file():
+            return Edits()
+        path = edits_path(run.path)
+    edits, folder = settings.load(Edits, path), Path(path).parent
+    if edits.run_id not in (None, run.id):
+        raise InputError(
+            f"{path} was made for another run than {run.place}, or the table has changed since. "
+            "Remove its run_id line to use it anyway, or give --no-analysis."
+        )
+    return _with_paths(edits, lambda name: str(folder / name.replace("\\", "/")))
+
+
+def save_edits(run: Run, edits: Edits) -> Path:
+    """Write the analysis file beside the run. Paths in it are relative, so the folder can move."""
+    if run.path is None:
+        raise InputError("This run has no file yet. Save it before its edits.")
+    path = edits_path(run.path)
+
+    def relative(name: str) -> str:
+        try:
+            return Path(os.path.relpath(name, path.parent)).as_posix()
+        except ValueError:  # on another Windows drive
+            return Path(name).resolve().as_posix()
+
+    fields = _with_paths(edits, relative).model_dump(mode="json", exclude_defaults=True)
+    text = tomlkit.dumps({"format_version": 1} | fields | {"run_id": run.id})
+    return write_text(path, text, replace=True)

@@ -1,0 +1,110 @@
+"""Where a point is outside its method's range, and what that means."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from tauwall.instrument.analysis.averages import Average
+from tauwall.instrument.analysis.observing import Observed
+from tauwall.reduction import water
+from tauwall.reduction.baseline import Baseline
+from tauwall.reduction.intervals import is_lopsided
+from tauwall.reduction.observations import Signal
+from tauwall.reduction.precision import ENOUGH_REPLICATES
+from tauwall.reduction.sections.base import Mask
+from tauwall.reduction.skin_friction import SkinFriction
+from tauwall.reduction.statistics import ENOUGH_SAMPLES
+from tauwall.reduction.taps import TapFit
+from tauwall.reduction.uncertainty import Draw
+
+MEANINGS = {
+    "not_turbulent": "the flow is laminar or transitional, so there is no ΔU⁺ and no fit uses it",
+    "implausible": "C_f is under half or over 20 times the smooth law; check units and sizes",
+    "unsolved": "the roughness function has no solution for these readings",
+    "low_signal": "a reading is less than five times its sensor's error",
+    "over_range": "a reading is beyond its sensor's full scale",
+    "bad_samples": "over 1 % of a window's samples were marked bad, and left out",
+    "drift": "a reading drifts by over 1 % inside a window",
+    "few_samples": "a window has under 50 effective samples, so its precision is itself uncertain",
+    "no_precision": "a lone reading has no scatter to judge, so U95 is its systematic part alone",
+    "tap_scatter": "the taps lie off a straight line (R² < 0.99); look for a blocked or proud tap",
+    "misaligned": "the side force is over a fifth of the drag; align the plate",
+    "low_aspect_ratio": "the width is under 7 heights, so the side walls matter",
+    "short_entrance": "the first tap is within 15 heights of the inlet, where flow still develops",
+    "large_roughness": "the roughness is over a tenth of the gap, so the log law may not hold",
+    "water_extrapolated": "the water is below 0 °C, where its properties are extrapolated",
+    "unverified_baseline": "no smooth run checks this rig, so ΔU⁺ and k_s rest on the law alone",
+    "outside_baseline": "the speed is far outside the smooth run's range",
+    "approximate_ks": "the panel does not start the boundary layer, so its k_s is approximate",
+    "nonlinear": "a result is far from linear in its errors; quote its Monte Carlo interval",
+}
+
+
+def _is_lost(signal: Signal) -> Mask:
+    systematic = [size for source, size in signal.errors.items() if source.dof is None]
+    limit = np.sqrt(sum((size**2 for size in systematic), np.zeros_like(signal.value)))
+    return np.asarray(signal.value <= 5 * limit)
+
+
+def _window_flags(observed: Observed) -> dict[str, Mask]:
+    run, readings = observed.observations, observed.readings
+    main = [*readings.loads, readings.speed]
+    ranges = {name: observed.rig.sensor(name).range for name in main if not run.is_curve}
+
+    def where(test: Callable[[str, Average], bool]) -> Mask:
+        found = [
+            any(test(name, row[name]) for _, row in replicate for name in main if name in row)
+            for replicate in observed.replicates
+        ]
+        return run.anywhere(np.array(found))
+
+    few = run.counts < ENOUGH_REPLICATES
+    sampled = where(lambda _, average: average.of.count > 1)
+    return {
+        "over_range": where(lambda name, a: abs(a.of.mean) > (ranges.get(name) or np.inf)),
+        "bad_samples": where(lambda _, a: a.marked > 0.01 * a.of.count),
+        "drift": where(lambda _, a: abs(a.of.drift) > 0.01 * abs(a.of.mean)),
+        "few_samples": few & sampled & where(lambda _, a: a.of.effective_samples < ENOUGH_SAMPLES),
+        "no_precision": (run.counts == 1) & ~sampled,
+    }
+
+
+def _signal_flags(observed: Observed) -> dict[str, Mask | bool]:
+    run = observed.observations
+    if run.is_curve:
+        return {"low_signal": run.signals["cf"].value <= 0}
+    flags: dict[str, Mask | bool] = {
+        "low_signal": np.any([_is_lost(signal) for signal in (*run.loads, run.speed)], axis=0),
+        "water_extrapolated": run.signals["temperature"].value < water.TEMPERATURE_RANGE[0],
+    }
+    if "side_force" in run.signals:
+        flags["misaligned"] = np.abs(run.signals["side_force"].value) > 0.2 * run.loads[0].value
+    return flags
+
+
+def point_flags(
+    observed: Observed,
+    reduced: SkinFriction,
+    baseline: Baseline | None,
+    roughness: float | None,
+    tap_fits: Sequence[TapFit | None],
+) -> list[list[str]]:
+    run, points = observed.observations, reduced.points
+    section, flow = run.section(Draw()), run.nominal
+    by_replicate = _signal_flags(observed) | section.flags(flow, roughness)
+    flags = {name: run.anywhere(marks) for name, marks in by_replicate.items()}
+    over_law = run.mean(flow.cf / section.smooth_cf(flow.re))[0]
+    judged = [points[name] for name in ("cf", "delta_u_plus")]
+    flags |= _window_flags(observed) | {
+        "not_turbulent": run.mean(flow.re)[0] < section.least_turbulent_re,
+        "implausible": run.turbulent & ((over_law < 0.5) | (over_law > 20)),
+        "unsolved": run.turbulent & np.isnan([e.value for e in points["delta_u_plus"]]),
+        "tap_scatter": np.array([bool(fit and fit.r_squared < 0.99) for fit in tap_fits]),
+        "nonlinear": np.any([[is_lopsided(e) for e in result] for result in judged], axis=0),
+    }
+    if baseline:
+        flags["outside_baseline"] = run.turbulent & baseline.outside(run)
+    else:
+        flags["unverified_baseline"] = run.turbulent
+    raised = [name for name in MEANINGS if name in flags]
+    return [[name for name in raised if flags[name][i]] for i in range(len(run.counts))]

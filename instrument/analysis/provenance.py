@@ -1,0 +1,82 @@
+"""Where a result came from: the run, the rig, the instruments and the files."""
+
+from collections.abc import Iterable
+from importlib.metadata import version
+
+from tauwall.instrument.analysis.result import Result
+from tauwall.instrument.files import sha256
+from tauwall.instrument.present.numbers import ABSENT, plus_minus
+from tauwall.instrument.present.sheet import Block, Facts, Grid
+from tauwall.instrument.runs.model import Run
+from tauwall.instrument.units import DIMENSIONS, Measured, conversion
+
+
+def _usual(size: Measured, dimension: str) -> str:
+    unit = DIMENSIONS[dimension].usual
+    scale = conversion(unit, dimension).scale
+    return f"{plus_minus(size.value / scale, size.limit / scale)} {unit.replace('^2', '²')}"
+
+
+def _run_facts(result: Result) -> Facts:
+    run, geometry = result.run, result.rig.section
+    temperatures = [p.temperature for p in result.points if p.temperature is not None]
+    rows = {
+        "Specimen": run.specimen,
+        "Location": run.location,
+        "Operator": run.operator,
+        "Started": "" if run.origin else run.started,
+        "Status": run.status,
+        "Notes": run.notes,
+        "Rig": result.rig.name,
+    }
+    for name, size in geometry.sizes.items():
+        dimension = geometry.section_type.sizes[name].dimension
+        rows[name.replace("_", " ").capitalize()] = _usual(size, dimension)
+    if temperatures:
+        salinity = _usual(result.rig.file.water.salinity, "salinity")
+        rows["Water"] = (
+            f"{min(temperatures):.1f} to {max(temperatures):.1f} °C, salinity "
+            f"{'as read' if 'salinity' in run.channels else salinity}; "
+            "properties by Sharqawy et al. (2010)"
+        )
+    return Facts("Run and rig", [(label, text) for label, text in rows.items() if text])
+
+
+def _instruments(result: Result) -> Iterable[list[str]]:
+    run, rig = result.run, result.rig
+    for name, sensor in rig.file.sensors.items():
+        device, fit = run.devices.get(sensor.device or "", {}), rig.calibrations.get(name)
+        accuracy = sensor.accuracy or "not given"
+        calibration = "; ".join(f"{raw} is {value}" for raw, value in sensor.scale or ())
+        if fit:
+            calibration = f"{sensor.calibration}, of {fit.date or ABSENT}, due {fit.due or ABSENT}"
+        yield [
+            name,
+            f"{accuracy} (FS {sensor.full_scale})" if sensor.full_scale else accuracy,
+            " ".join(device.get(key, "") for key in ("maker", "model", "serial")).strip() or ABSENT,
+            calibration or ABSENT,
+        ]
+
+
+def _files(role: str, run: Run) -> Iterable[tuple[str, str]]:
+    own = sha256(run.path) if run.path and run.path.is_file() else None
+    if run.path and own:
+        yield role, f"{run.path.name}, SHA-256 {own}"
+    if run.origin and run.origin.sha256 != own:
+        yield f"{role}'s source", f"{run.origin.name}, SHA-256 {run.origin.sha256}"
+
+
+def blocks(result: Result) -> Iterable[Block]:
+    yield _run_facts(result)
+    if rows := list(_instruments(result)):
+        yield Grid("Instruments", ["Sensor", "Accuracy", "Read by", "Calibration"], rows)
+    told = [event for event in result.run.events if event.kind in ("note", "alarm", "gap")]
+    if told:
+        rows = [[f"{event.time:.1f}", event.kind, event.message] for event in told]
+        yield Grid("Events", ["Time (s)", "Kind", "What"], rows)
+    files = [
+        *_files("Run", result.run),
+        *(_files("Smooth run", result.smooth) if result.smooth else ()),
+    ]
+    software = f"tauwall {version('tauwall')}"
+    yield Facts("Files", [*files, ("Run id", result.run.id), ("Reduced by", software)])

@@ -1,0 +1,129 @@
+"""What a measured smooth run says of its rig."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tauwall.reduction.arrays import Array
+from tauwall.reduction.lines import weighted_slope
+from tauwall.reduction.observations import Observations
+from tauwall.reduction.precision import Precision, precisions
+from tauwall.reduction.sections.base import Correction, Mask
+from tauwall.reduction.uncertainty import Draw, Estimate, Source, propagate
+
+_SCATTER = "smooth run's scatter"
+_FAR_OUTSIDE = 1.5
+_SAME_SPEED = 1.1
+
+
+def _against_law(smooth: Observations, draw: Draw) -> dict[str, Array]:
+    flow = smooth.flow(draw)
+    law = smooth.section(draw).baseline_cf(flow)
+    return {"ratio": flow.cf / law, "excess": flow.cf - law}
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """A rig's errors are mostly factors, so a smooth run corrects the stress by one factor.
+
+    A towed plate's excess is wave and form drag instead, and is taken off speed by speed.
+    """
+
+    smooth: Observations
+
+    @cached_property
+    def _weights(self) -> Array:
+        return np.asarray(self.smooth.weights / self.smooth.weights.sum())
+
+    @cached_property
+    def _precision(self) -> dict[str, Precision]:
+        return precisions(self.smooth, _against_law)
+
+    def _by_point(self, draw: Draw, name: str) -> Array:
+        values = self.smooth.mean(_against_law(self.smooth, draw)[name])
+        return np.where(self.smooth.turbulent, values, 0.0)
+
+    @cached_property
+    def _factor_scatter(self) -> tuple[float, float]:
+        error, dof = self._precision["ratio"].of_sum(self._weights)
+        spare = int(self.smooth.turbulent.sum()) - 1
+        if error or not spare:
+            return error, dof
+        ratios = self._by_point(Draw(), "ratio")[0]
+        variance = self._weights @ (ratios - self._weights @ ratios) ** 2 / spare
+        return float(variance**0.5), spare
+
+    def _factor(self, draw: Draw) -> Array:
+        error, dof = self._factor_scatter
+        mean = self._by_point(draw, "ratio") @ self._weights[:, None]
+        return mean + draw.error(Source(_SCATTER, self.smooth.id, dof), error)
+
+    def _residuary(self, draw: Draw, rough: Observations) -> Array:
+        excess, precision = self._by_point(draw, "excess"), self._precision["excess"]
+        speeds, wanted = self._speeds(self.smooth), self._speeds(rough)
+        order = [i for i in np.argsort(speeds) if self.smooth.turbulent[i]]
+        residuary = np.zeros((len(excess), len(wanted)))
+        for share, point in zip(np.eye(len(order)), order, strict=True):
+            noise = draw.error(*precision.part(point, _SCATTER, self.smooth.id))
+            residuary += (excess[:, [point]] + noise) * np.interp(wanted, speeds[order], share)
+        return rough.spread(residuary)
+
+    def _speeds(self, run: Observations) -> Array:
+        """Wave drag follows the speed, and friction the Reynolds number."""
+        by_speed = run.section_type.baseline_by_speed and not self.smooth.is_curve
+        return np.asarray(run.mean(run.nominal.velocity if by_speed else run.nominal.re)[0])
+
+    def correction(self, draw: Draw, rough: Observations) -> Correction:
+        if self.smooth.section_type.baseline_by_speed:
+            return Correction(residuary=self._residuary(draw, rough))
+        return Correction(factor=self._factor(draw))
+
+    def outside(self, rough: Observations) -> Mask:
+        """The rough run's points that lie far outside the smooth run's range."""
+        covered, wanted = self._speeds(self.smooth)[self.smooth.turbulent], self._speeds(rough)
+        margin = _SAME_SPEED if self.smooth.section_type.baseline_by_speed else _FAR_OUTSIDE
+        return np.asarray((wanted < covered.min() / margin) | (wanted > covered.max() * margin))
+
+    def summary(self) -> "BaselineSummary":
+        smooth, used = self.smooth, self.smooth.turbulent
+        re = smooth.mean(smooth.nominal.re)[0][used]
+
+        def calculation(draw: Draw) -> dict[str, Array]:
+            factor = self._factor(draw)
+            residuals = self._by_point(draw, "ratio")[:, used] / factor - 1
+            trend = weighted_slope(np.log(re), residuals, self._weights[used])
+            return {"factor": factor, "residuals": residuals, "trend": trend * np.ptp(np.log(re))}
+
+        found = propagate(calculation)
+        factor = found["factor"][0]
+        residuals = [
+            residual.with_part(source, error / factor.value)
+            for residual, point in zip(
+                found["residuals"], np.flatnonzero(used).tolist(), strict=True
+            )
+            for source, error in [self._precision["ratio"].part(point, _SCATTER, smooth.id)]
+        ]
+        ordinary = smooth.mean(smooth.section(Draw()).ordinary_baseline(smooth.nominal))[0]
+        expected = float(self._weights[used] @ ordinary[used])
+        return BaselineSummary(factor, expected, re, residuals, found["trend"][0])
+
+
+@dataclass(frozen=True)
+class BaselineSummary:
+    """`residuals` are fractions about the factor, and `trend` is their change over the range."""
+
+    factor: Estimate
+    expected_factor: float
+    re: Array
+    residuals: list[Estimate]
+    trend: Estimate
+
+    @property
+    def is_far_from_law(self) -> bool:
+        return abs(self.factor.value / self.expected_factor - 1) > 0.15
+
+    @property
+    def has_trend(self) -> bool:
+        noise = 3 * float(np.median([residual.precision for residual in self.residuals]))
+        return abs(self.trend.value) > max(0.02, self.trend.bias, noise)
