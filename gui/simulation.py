@@ -12,7 +12,6 @@ from tauwall.instrument.acquisition.speeds import Speeds
 from tauwall.instrument.plan import Plan
 from tauwall.instrument.rig import Rig
 from tauwall.instrument.settings import unknown_key
-from tauwall.instrument.units import conversion
 from tauwall.reduction.errors import InputError
 from tauwall.simulators import (
     FAULTS,
@@ -128,8 +127,8 @@ class Simulation:
                 self.simulator.set_tap_distance(sensor, distance)
         if not prompt.sensor:
             return ""
-        unit = conversion(prompt.unit, self.rig.sensor(prompt.sensor).dimension)
-        shown = (self.simulator.reading(prompt.sensor) - unit.offset) / unit.scale
+        scaling = self.rig.scaling(prompt.sensor, prompt.unit)
+        shown = (self.simulator.reading(prompt.sensor) - scaling.offset) / scaling.gain
         return f"{shown:.5g} {prompt.unit}"
 
     def close(self) -> None:

@@ -75,7 +75,7 @@ class RigDevices:
                 "the rig with --simulate."
             )
         named = {f"sensors.{name}": sensor.device for name, sensor in file.sensors.items()}
-        named["pump"] = file.pump and file.pump.device
+        named["pump"] = file.pump.device if file.pump else None
         for key, device in named.items():
             if device is not None and device not in self.tables:
                 raise InputError(f"{place}: {key}.device: {unknown_key(device, list(self.tables))}")

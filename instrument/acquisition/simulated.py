@@ -10,6 +10,7 @@ import tomlkit
 from tauwall.instrument import settings
 from tauwall.instrument.acquisition.devices import MANUAL, span_of, wired_sensors
 from tauwall.instrument.acquisition.speeds import Speeds
+from tauwall.instrument.acquisition.typed import signal_unit
 from tauwall.instrument.plan import Pair, Plan
 from tauwall.instrument.rig import QUANTITIES, Rig, Sensor, parse_rig
 from tauwall.instrument.rig.sensors import quantity_of
@@ -45,14 +46,6 @@ def top_speed(rig: Rig, plan: Plan | None = None) -> float:
     return max(wanted, default=min([*within_range, _USUAL_TOP_SPEED]))
 
 
-def _raw_unit(rig: Rig, name: str) -> str | None:
-    """The unit that a sensor's calibration or scale is written in."""
-    if name in rig.calibrations:
-        return rig.calibrations[name].raw_unit
-    line = rig.sensor(name).line
-    return line[0] if line else None
-
-
 def _missing_sensors(rig: Rig) -> list[str]:
     section, given = rig.section.section_type, {quantity_of(name) for name in rig.file.sensors}
     needs = [(section.load,), section.speeds]
@@ -67,7 +60,7 @@ def _wiring(rig: Rig, name: str, channel: int, speed: float) -> dict[str, Any]:
     if name == "salinity":
         return {"device": _OPERATOR, "input": {}}
     keys: dict[str, Any] = {"device": _DAQ, "input": {"channel": channel, "measure": "volts"}}
-    if find_conversion(_raw_unit(rig, name) or "", "voltage"):
+    if find_conversion(signal_unit(rig, name) or "", "voltage"):
         return keys
     keys |= {"calibration": None, "scale": None}
     if name == "temperature":
@@ -82,7 +75,7 @@ def _wiring(rig: Rig, name: str, channel: int, speed: float) -> dict[str, Any]:
 
 
 def wire_for_simulation(rig: Rig, plan: Plan | None = None) -> Rig:
-    """The rig itself if it is fully wired; or else with a 34970A, and a VFD-E if it has no devices."""
+    """Put unwired sensors on a 34970A, and give a rig with no devices a VFD-E too."""
     file, speed = rig.file, top_speed(rig, plan)
     loose = [
         name
@@ -120,7 +113,7 @@ def tap_distance(rig: Rig, pair: Pair | None) -> float:
 
 
 def _signal(rig: Rig, name: str) -> dict[str, Any]:
-    raw_unit, dimension = _raw_unit(rig, name), rig.sensor(name).dimension
+    raw_unit, dimension = signal_unit(rig, name), rig.sensor(name).dimension
     if raw_unit is None:
         return {}
     known = (kind for kind in (dimension, *_SIGNALS) if find_conversion(raw_unit, kind))

@@ -1,0 +1,270 @@
+"""The thread that watches the readings and moves the stages on. It never waits for a device."""
+
+import logging
+import threading
+from collections import deque
+from dataclasses import replace
+from time import monotonic
+from typing import Any, Protocol
+
+from tauwall.drivers.base import Block
+from tauwall.instrument.acquisition import steadiness
+from tauwall.instrument.acquisition.clock import RunClock
+from tauwall.instrument.acquisition.devices import RigDevices, Tables
+from tauwall.instrument.acquisition.guard import Guard
+from tauwall.instrument.acquisition.messages import Alarm, DeviceState, Prompt, Status
+from tauwall.instrument.acquisition.monitor import Monitor
+from tauwall.instrument.acquisition.polling import Heartbeat, Poller
+from tauwall.instrument.acquisition.procedure import Procedure
+from tauwall.instrument.acquisition.pump import PumpControl
+from tauwall.instrument.acquisition.recorder import Entry
+from tauwall.instrument.acquisition.recording import Recording
+from tauwall.instrument.acquisition.sequence import Sequence
+from tauwall.instrument.acquisition.stream import Stream
+from tauwall.instrument.rig import Rig
+from tauwall.instrument.runs.model import Event, Step
+
+_TICK, _SCALED_TICK = 0.02, 0.005
+_STATUS_INTERVAL = 0.05
+_STEADY = 0.005  # the steadiness light's tolerance, where the stage gives none
+
+_log = logging.getLogger(__name__)
+
+
+class Simulator(Protocol):
+    """A simulated rig, as `tauwall.gui.simulation.Simulation` is."""
+
+    rig: Rig
+    clock: RunClock
+
+    @property
+    def tables(self) -> Tables: ...
+    @property
+    def truth(self) -> dict[str, float]: ...
+    def act(self, prompt: Prompt) -> str: ...
+
+
+class Engine:
+    """Hold `lock` to change anything. `deliver`, `report` and `alarm` need no lock.
+
+    `zero` is the latest zero taken outside a run, with its samples, for the next run to keep.
+    """
+
+    def __init__(
+        self, devices: RigDevices, clock: RunClock, stream: Stream, simulator: Simulator | None
+    ) -> None:
+        self.clock, self.stream, self._simulator = clock, stream, simulator
+        self.lock = threading.RLock()
+        self.alarms: dict[tuple[str, str], Alarm] = {}
+        self.recording: Recording | None = None
+        self.zero: tuple[Step, list[Block]] | None = None
+        self.status = Status()
+        self._zero_blocks: list[Block] = []
+        self._inbox: deque[Block] = deque()
+        self._raised: deque[Alarm] = deque()
+        self._asked: Prompt | None = None
+        self._status_at = 0.0
+        self._heartbeat = Heartbeat()
+        self._closing = threading.Event()
+        self.monitor = Monitor(devices)
+        self.monitor.speeds.rated()  # a mistake in it must be found before any thread starts
+        self.pump: PumpControl | None = None
+        if devices.pump:
+            self.pump = PumpControl(
+                devices.pump, devices.rig, clock, self._heartbeat, self.report, self.alarm
+            )
+        self.guard = Guard(devices.rig, self.monitor, self.pump)
+        self.procedure = Procedure(
+            devices, clock, self.monitor, self.guard, self.pump, self.report, self._log_step
+        )
+        self.sequence = Sequence(self.procedure, clock)
+        self._pollers = {
+            name: Poller(
+                source,
+                clock,
+                self.deliver,
+                self.report,
+                self._heartbeat if devices.shares_the_drives_port(name) else None,
+            )
+            for name, source in devices.sources.items()
+        }
+        self.refresh()
+        self._thread = threading.Thread(target=self._work, name="engine", daemon=True)
+        self._thread.start()
+
+    @property
+    def active(self) -> Recording | None:
+        """The run in hand, until it starts to finish."""
+        return self.recording if self.recording and not self.recording.finishing else None
+
+    def _record(self, entry: Entry) -> None:
+        if (recording := self.recording) and recording.accepting:
+            recording.recorder.put(entry)
+
+    def deliver(self, block: Block) -> None:
+        """Straight to the recorder, so that not even a hung engine loses a sample."""
+        self._record(block)
+        self._inbox.append(block)
+
+    def report(self, kind: str, message: str, source: str = "", time: float | None = None) -> None:
+        event = Event(self.clock.now() if time is None else time, kind, message, source)
+        self._record(event)
+        if kind == "warning" and (recording := self.active):
+            recording.warnings.append(message)
+        self.stream.publish(event)
+
+    def alarm(self, alarm: Alarm) -> None:
+        """Stops the pump at once; the engine latches it on its next turn."""
+        if (alarm.kind, alarm.source) not in self.alarms and alarm not in tuple(self._raised):
+            if self.pump and not self.pump.locked:
+                self.pump.stop(lock=True)
+            self._raised.append(alarm)
+            self.report("alarm", str(alarm), alarm.source)
+
+    def acknowledge(self) -> None:
+        self.latch()
+        self.alarms.clear()
+        if self.pump:
+            self.pump.locked = False
+
+    def latch(self) -> None:
+        """Take in the alarms that have been raised, and halt what was being done."""
+        while self._raised:
+            alarm = self._raised[0]
+            self.alarms.setdefault((alarm.kind, alarm.source), alarm)
+            self._raised.popleft()
+            if self.pump and not self.pump.locked:
+                self.pump.stop(lock=True)
+            if self.active and not self.active.manual:
+                self.sequence.pause()
+            else:
+                self.sequence.drop_the_rest()
+
+    def end_run(self, status: Any, reason: str = "") -> None:
+        if recording := self.active:
+            if self.pump:
+                self.pump.stop()
+            self.sequence.drop_the_rest()
+            self.report("end", f"The run is {status}. {reason}".strip())
+            recording.end(status, reason, self.pump)
+
+    def _log_step(self, index: int, step: Step) -> None:
+        self._record((index, step))
+        if not self.active and step.kind == "zero":
+            if step.status == "complete":
+                self.zero = step, self._zero_blocks
+            self._zero_blocks = []
+        if step is not self.procedure.window:
+            self.stream.publish(step)
+
+    def close(self) -> None:
+        """The pump first, then the run, then the rest."""
+        if self.pump:
+            self.pump.stop(lock=True)
+        self._closing.set()
+        self._thread.join(5)
+        self.latch()
+        self.end_run("aborted", "The session was closed.")
+        if self.recording:
+            self.recording.ended.wait()
+        for poller in self._pollers.values():
+            poller.ask_to_end()
+        if self.pump:
+            self.pump.close()
+        for poller in self._pollers.values():
+            poller.join()
+
+    def _work(self) -> None:
+        clock = self.clock
+        while not self._closing.wait(_TICK if clock.scale == 1 else _SCALED_TICK):
+            with self.lock:
+                clock.hold("session", clock.now() + max(0.5, 2 * _SCALED_TICK * clock.scale))
+                try:
+                    self._turn()
+                except Exception as error:
+                    self._fail(error)
+
+    def _fail(self, error: Exception) -> None:
+        if ("engine", "") not in self.alarms:
+            _log.exception("The engine failed")
+        alarm = Alarm("engine", f"tauwall failed: {error!r}.", "Restart it, and report this.")
+        self.alarm(alarm)
+        self.latch()
+        self.end_run("aborted", str(alarm))
+        self.status = replace(self.status, alarms=tuple(self.alarms.values()))
+
+    def _turn(self) -> None:
+        self.take_in()
+        busy = self.sequence.stage is not None and not self.sequence.paused
+        for alarm in self.guard.check_time(self.clock.now(), busy):
+            self.alarm(alarm)
+        problem = self.active.recorder.problem if self.active else ""
+        if problem:
+            self.alarm(Alarm("storage", problem, "Make room, or record to another disk."))
+        self.latch()
+        if problem:
+            self.end_run("aborted", problem)
+        self.sequence.advance()
+        self._put_prompt()
+        if self.active and not self.active.manual and self.sequence.stage is None:
+            self.end_run("complete")
+        if monotonic() - self._status_at > _STATUS_INTERVAL:
+            self.refresh()
+        self._heartbeat.beat()
+
+    def take_in(self) -> None:
+        for _ in range(len(self._inbox)):
+            block = self._inbox.popleft()
+            trace, troubles = self.monitor.add(block)
+            for alarm in self.guard.check_samples(trace):
+                self.alarm(alarm)
+            for trouble in troubles:
+                self.report(trouble.kind, trouble.message, block.sensor, trouble.start)
+            if not self.active and self.procedure.window:
+                self._zero_blocks.append(block)
+            self.stream.publish(trace)
+
+    def _put_prompt(self) -> None:
+        prompt = self.procedure.prompt
+        if prompt and prompt is not self._asked:
+            if self._simulator:
+                prompt = replace(prompt, suggestion=self._simulator.act(prompt))
+            self.procedure.prompt = self._asked = prompt
+            self.report("prompt", prompt.message)
+            self.refresh()
+
+    def _devices(self) -> dict[str, DeviceState]:
+        states = {}
+        for name, poller in self._pollers.items():
+            own = [gauge for gauge in self.monitor.gauges.values() if gauge.sensor.device == name]
+            rate = max((1 / gauge.spacing for gauge in own if gauge.spacing), default=0.0)
+            state = poller.state
+            problems = [state.problem, *(g.bad.message if g.bad else g.unscaled for g in own)]
+            problem = next(filter(None, problems), "")
+            states[name] = replace(state, rate=rate * (state.state == "ok"), problem=problem)
+        return states | ({self.pump.name: self.pump.state} if self.pump else {})
+
+    def refresh(self) -> None:
+        """Make the `status` that viewers read without the lock."""
+        monitor, stage, active = self.monitor, self.sequence.stage, self.active
+        readings = {name: gauge.reading for name, gauge in monitor.gauges.items()}
+        flowing = monitor.moves() or bool(self.pump and self.pump.status.frequency)
+        tolerance = (stage and stage.steady) or _STEADY
+        state: Any = ("paused" if self.sequence.paused else "recording") if active else "idle"
+        self._status_at = monotonic()
+        self.status = Status(
+            state=state,
+            time=self.clock.now(),
+            origin=active.recorder.origin if active else None,
+            manual=bool(active and active.manual),
+            devices=self._devices(),
+            readings={name: value for name, value in readings.items() if value is not None},
+            zeros={name: gauge.zero for name, gauge in monitor.gauges.items() if gauge.zero},
+            velocity=monitor.velocity,
+            flowing=flowing,
+            steady=steadiness.all_steady(monitor, tolerance) if flowing else None,
+            pump=self.pump.status if self.pump else None,
+            progress=self.sequence.progress(),
+            prompt=self.procedure.prompt,
+            alarms=tuple(self.alarms.values()),
+        )

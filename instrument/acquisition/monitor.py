@@ -1,0 +1,176 @@
+"""What the sensors have read lately, in a fixed amount of memory."""
+
+import math
+from collections import deque
+from collections.abc import Iterable
+from itertools import takewhile
+from time import monotonic
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tauwall.drivers.base import Block, Quality
+from tauwall.instrument.acquisition.devices import RigDevices, span_of, wired_sensors
+from tauwall.instrument.acquisition.messages import Trace
+from tauwall.instrument.acquisition.speeds import Speeds
+from tauwall.instrument.acquisition.typed import typed_unit
+from tauwall.instrument.rig import Rig, Scaling
+from tauwall.instrument.rig.sensors import WATER_QUANTITIES, quantity_of
+from tauwall.reduction.arrays import Array
+from tauwall.reduction.errors import InputError
+
+BIN = 0.05
+_BINS_KEPT = 6000
+_STILL_VELOCITY = 0.05
+_STILL_SHARE = 0.02  # of the speed sensor's range
+_TROUBLES = {
+    Quality.OVERLOAD: "is over range",
+    Quality.CHANGED_UNIT: "has changed its unit",
+    Quality.DEVICE_FAULT: "reports a fault",
+}
+
+
+class Trouble(NamedTuple):
+    """A gap or some bad samples, from `start` to `end`."""
+
+    start: float
+    end: float
+    kind: str
+    message: str
+    overload: bool = False
+
+
+class Gauge:
+    """One sensor. `period` is the seconds expected between deliveries; a typed one has none."""
+
+    def __init__(self, rig: Rig, name: str, unit: str, period: float | None) -> None:
+        self.name, self.unit, self.period = name, unit, period
+        self.sensor, self.quantity = rig.sensor(name), quantity_of(name)
+        self.takes_zero = self.sensor.zero and self.quantity not in (*WATER_QUANTITIES, None)
+        self.zero = 0.0
+        self.scaling, self.unscaled = Scaling(math.nan, math.nan), ""
+        try:
+            self.scaling = rig.scaling(name, unit)
+        except InputError as error:  # it must still be watched, to be calibrated
+            self.unscaled = str(error)
+        self.latest_time = -math.inf
+        self.spacing = 0.0
+        self.heard_at = self.good_at = monotonic()
+        self.bad: Trouble | None = None
+        """Since when, and why, its readings have been bad, if they are now."""
+        self.troubles: deque[Trouble] = deque(maxlen=200)
+        self._bins: deque[tuple[float, float, int]] = deque(maxlen=_BINS_KEPT)  # time, sum, count
+
+    def add(self, block: Block) -> tuple[Array, list[Trouble]]:
+        """The block in SI before its zero, NaN where bad; and any trouble that begins in it."""
+        good = (block.quality == Quality.GOOD) & np.isfinite(block.value)
+        values = self.scaling(np.where(good, block.value, np.nan))
+        news, first, last = [], float(block.time[0]), float(block.time[-1])
+        if self.latest_time > -math.inf and block.gap:
+            message = f"{self.name} has a gap of {first - self.latest_time:.2g} s: {block.gap}."
+            news.append(Trouble(self.latest_time, first, "gap", message))
+            self.troubles.append(news[-1])
+        elif self.latest_time > -math.inf:
+            spacing = (last - self.latest_time) / len(good)
+            self.spacing += (spacing - self.spacing) * (0.2 if self.spacing else 1.0)
+        self.latest_time = last
+        if not good.all():
+            news += self._add_bad(block, good)
+        if good.any():
+            self.heard_at = self.good_at = monotonic()
+            self._add_bins(block.time[good], values[good])
+        if good[-1]:
+            self.bad = None
+        return values, news
+
+    def _add_bad(self, block: Block, good: NDArray[np.bool_]) -> list[Trouble]:
+        times, quality = block.time[~good], block.quality[~good]
+        overload = bool((quality == Quality.OVERLOAD).any())
+        what = _TROUBLES.get(quality[0], "is unreadable")
+        message = f"{self.name} {what}{f': {block.note}' if block.note else ''}."
+        trouble = Trouble(float(times[0]), float(times[-1]), "fault", message, overload)
+        self.troubles.append(trouble)
+        if overload:
+            self.heard_at = monotonic()
+        news = [] if self.bad else [trouble]
+        since = self.bad.start if self.bad else trouble.start
+        if good.any():
+            since = float(block.time[good][-1])
+        self.bad = trouble._replace(start=since)
+        return news
+
+    def _add_bins(self, time: Array, values: Array) -> None:
+        starts = np.flatnonzero(np.diff(time // BIN, prepend=-math.inf))
+        sums, counts = np.add.reduceat(values, starts), np.diff(starts, append=len(time))
+        bins = list(zip(time[starts].tolist(), sums.tolist(), counts.tolist(), strict=True))
+        if self._bins and self._bins[-1][0] // BIN == bins[0][0] // BIN:
+            opened, total, count = self._bins.pop()
+            bins[0] = (opened, total + bins[0][1], count + bins[0][2])
+        self._bins.extend(bins)
+
+    def history(self, start: float, end: float = math.inf) -> tuple[Array, Array]:
+        """The times and means of the short bins between two times, in SI and less the zero."""
+        recent = takewhile(lambda bin_: bin_[0] >= start, reversed(self._bins))
+        bins = np.array([bin_ for bin_ in recent if bin_[0] <= end][::-1]).reshape(-1, 3)
+        return bins[:, 0], bins[:, 1] / bins[:, 2] - self.zero
+
+    def overdue(self, since: float) -> float:
+        """Real seconds by which a reading is late, if the last came at `since`."""
+        if self.period is None:
+            return -math.inf
+        return monotonic() - since - max(self.period, self.spacing)
+
+    @property
+    def reading(self) -> float | None:
+        """The mean of the last half second, unless the sensor is bad, late or unscaled."""
+        if self.bad or self.unscaled or not self._bins or self.overdue(self.good_at) > 2:
+            return None
+        return float(self.history(self._bins[-1][0] - 0.5)[1].mean())
+
+
+class Monitor:
+    """`speed` is the live sensor of the water's speed, if there is one."""
+
+    def __init__(self, devices: RigDevices) -> None:
+        rig, section = devices.rig, devices.rig.section.section_type
+        self.speeds = Speeds(rig)
+        self.gauges = {
+            name: Gauge(rig, name, typed_unit(rig, name), None) for name in devices.manual
+        }
+        for source in devices.sources.values():
+            period = source.poll_interval / source.clock.scale
+            period = max(period, getattr(source.settings, "interval", 0.0))
+            for name in source.inputs:
+                self.gauges[name] = Gauge(rig, name, source.units.get(name, ""), period)
+        self.loads = self._live(wired_sensors(rig, section.load))
+        self.speed = next(iter(self._live(wired_sensors(rig, *section.speeds))), None)
+        self.measuring = [*self.loads, *([self.speed] if self.speed else [])]
+        self.needed = self.measuring + self._live(wired_sensors(rig, *WATER_QUANTITIES))
+        """The live sensors that every window must have."""
+
+    def _live(self, names: Iterable[str]) -> list[Gauge]:
+        return [self.gauges[name] for name in names if self.gauges[name].period is not None]
+
+    def add(self, block: Block) -> tuple[Trace, list[Trouble]]:
+        gauge = self.gauges[block.sensor]
+        values, news = gauge.add(block)
+        if gauge.quantity in WATER_QUANTITIES and math.isfinite(latest := float(values[-1])):
+            setattr(self.speeds, gauge.quantity, latest)
+        return Trace(block.sensor, block.time, values - gauge.zero, block), news
+
+    def velocity_of(self, reading: Array | float) -> Array:
+        assert self.speed
+        return self.speeds.of_reading(str(self.speed.quantity), reading)
+
+    @property
+    def velocity(self) -> float | None:
+        reading = self.speed.reading if self.speed else None
+        return None if reading is None else float(self.velocity_of(reading))
+
+    def moves(self, share: float = _STILL_SHARE) -> bool:
+        """Whether the speed's reading is more than an offset of this share of its range."""
+        if self.speed is None or (reading := self.speed.reading) is None:
+            return False
+        offset = share * (span_of(self.speed.sensor) or 0.0)
+        return abs(reading) > offset and abs(float(self.velocity_of(reading))) > _STILL_VELOCITY

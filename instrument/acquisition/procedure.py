@@ -1,0 +1,260 @@
+"""How one stage is carried out. Each wait is a `yield`, so the engine never blocks."""
+
+import math
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tauwall.instrument.acquisition import steadiness
+from tauwall.instrument.acquisition.clock import RunClock
+from tauwall.instrument.acquisition.devices import RigDevices
+from tauwall.instrument.acquisition.guard import Guard
+from tauwall.instrument.acquisition.messages import Prompt
+from tauwall.instrument.acquisition.monitor import Monitor, Trouble
+from tauwall.instrument.acquisition.polling import Report
+from tauwall.instrument.acquisition.pump import PumpControl
+from tauwall.instrument.acquisition.speed_control import SpeedControl
+from tauwall.instrument.plan import Pair, Stage, Target
+from tauwall.instrument.rig.sensors import WATER_QUANTITIES
+from tauwall.instrument.runs.model import Step
+
+ATTEMPTS = 3
+_FEWEST_SAMPLES = 3
+_MOST_LOST = 0.2  # of a window, on its last attempt
+_AT_REST = Target("velocity", 0.0)
+
+Work = Iterator[None]
+
+
+class Procedure:
+    """`phase`, `prompt`, `window` and `ends_at` show where the stage in hand has got to."""
+
+    def __init__(
+        self,
+        devices: RigDevices,
+        clock: RunClock,
+        monitor: Monitor,
+        guard: Guard,
+        pump: PumpControl | None,
+        report: Report,
+        log_step: Callable[[int, Step], None],
+    ) -> None:
+        self._clock, self._monitor, self._guard, self._pump = clock, monitor, guard, pump
+        self._manual, self._report, self._log_step = devices.manual, report, log_step
+        self._control = pump and SpeedControl(clock, monitor, guard, pump, report)
+        self.phase: Any = "waiting"
+        self.prompt: Prompt | None = None
+        self.window: Step | None = None
+        self.ends_at = math.inf
+        self.steps: list[Step] = []
+        self.forget()
+
+    def forget(self) -> None:
+        """Before a new run, when the operator may have changed anything."""
+        self.steps = []
+        self._taps: Pair | None = None
+        self._by_hand: Target | None = None
+        self._asked: dict[str, int] = {}
+
+    def carry_out(self, stage: Stage) -> Work:
+        self.ends_at = math.inf
+        if stage.kind in ("zero", "rest"):
+            still = yield from self._come_to_rest(stage)
+            if stage.kind == "zero" and not still:
+                self._report("warning", "The zero is left out: the water did not stop.", "")
+                self.pass_over(stage)
+                return
+        else:
+            yield from self._get_going(stage)
+        if stage.dwell:
+            yield from self._measure(stage)
+
+    def break_off(self, status: Any) -> None:
+        """Close the open window, if there is one, as spoiled, skipped or interrupted."""
+        self.prompt = None
+        if self.window:
+            self._close(replace(self.window, end=self._clock.now(), status=status))
+
+    def pass_over(self, stage: Stage) -> None:
+        if self.window is None and stage.dwell:
+            self._open(stage)
+        self.break_off("skipped")
+
+    def discard(self, index: int) -> None:
+        self.steps[index] = replace(self.steps[index], status="spoiled")
+        self._log_step(index, self.steps[index])
+
+    def _ask(self, prompt: Prompt) -> Work:
+        phase, self.phase, self.prompt = self.phase, "waiting", prompt
+        while self.prompt:
+            yield
+        self.phase = phase
+
+    def _wait_until(self, time: float) -> Work:
+        while self._clock.now() < time:
+            yield
+
+    def _come_to_rest(self, stage: Stage) -> Generator[None, None, bool]:
+        self.phase, began = "resting", self._clock.now()
+        pump, speed = self._pump, self._monitor.speed
+        if pump:
+            pump.stop()
+        elif self._monitor.moves() or self._by_hand not in (None, _AT_REST):
+            yield from self._ask(Prompt("Stop the water.", _AT_REST))
+            self._by_hand, began = _AT_REST, self._clock.now()
+        if stage.kind == "zero":
+            while speed and speed.reading is None:
+                yield
+            while self._monitor.moves() or (pump and not pump.obeyed):
+                if self._clock.now() > began + stage.longest_settle:
+                    return False
+                yield
+            began = self._clock.now()
+        self.ends_at = began + stage.duration
+        yield from self._wait_until(began + stage.settle)
+        return True
+
+    def _get_going(self, stage: Stage) -> Work:
+        if stage.prompt:
+            yield from self._ask(Prompt(stage.prompt))
+            self._guard.seen_gain = None  # a valve may have been turned
+        if stage.taps and stage.taps != self._taps:
+            message = f"Switch the pressure sensor to taps {stage.taps[0]} and {stage.taps[1]}."
+            yield from self._ask(Prompt(message, taps=stage.taps))
+            self._taps = stage.taps
+        self.phase, changed = "reaching", self._clock.now()
+        if stage.target and self._control:
+            changed = yield from self._control.reach(stage.target, stage)
+        elif stage.target and stage.target != self._by_hand:
+            yield from self._ask(Prompt(f"Set the speed to {stage.target}.", stage.target))
+            self._by_hand, changed = stage.target, self._clock.now()
+        self._by_hand = self._by_hand if stage.target else Target("velocity", math.nan)
+        self.phase, self.ends_at = "settling", changed + stage.duration
+        yield from self._wait_until(changed + stage.settle)
+        patience = self._clock.now() + stage.longest_settle
+        while stage.steady and not steadiness.all_steady(self._monitor, stage.steady, changed):
+            if self._clock.now() > patience:
+                self._report("warning", f"{stage} was taken before the flow was steady.", "")
+                return
+            yield from self._wait_until(self._clock.now() + 0.5)
+
+    def _open(self, stage: Stage) -> Step:
+        now = self._clock.now()
+        kind: Any = stage.kind
+        label = stage.label or str(stage.target or "")
+        self.window = Step(
+            kind,
+            now,
+            now + stage.dwell,
+            stage.point,
+            stage.replicate,
+            "interrupted",
+            label,
+            stage.taps,
+        )
+        self.steps.append(self.window)
+        self._log_step(len(self.steps) - 1, self.window)
+        return self.window
+
+    def _close(self, step: Step) -> None:
+        self.window, self.steps[-1] = None, step
+        self._log_step(len(self.steps) - 1, step)
+
+    def _measure(self, stage: Stage) -> Work:
+        for attempt in range(1, ATTEMPTS + 1):
+            self.phase = "recording"
+            window = self._open(stage)
+            self.ends_at = window.end
+            if stage.kind == "conditioning":
+                yield from self._wait_until(window.end)
+                self._close(replace(window, status="complete"))
+                return
+            yield from self._take_typed_readings(stage)
+            trouble = yield from self._fill(stage, window, lenient=attempt == ATTEMPTS)
+            if trouble is None:
+                self._accept(stage)
+                return
+            self.break_off("spoiled")
+            if attempt < ATTEMPTS:
+                self._report("repeat", f"{stage} is taken again: {trouble.message}", "")
+                yield from self._wait_for_good_readings(stage.dwell)
+            else:
+                message = f"{stage} is left out after {ATTEMPTS} attempts: {trouble.message}"
+                self._report("warning", message, "")
+
+    def _take_typed_readings(self, stage: Stage) -> Work:
+        for name, device in self._manual.items():
+            gauge = self._monitor.gauges[name]
+            every = device.every if gauge.quantity in (*WATER_QUANTITIES, None) else "point"
+            turn = {"point": len(self.steps), "replicate": stage.replicate, "run": 0}[every]
+            has_offset = gauge.takes_zero and gauge.quantity not in ("flow", "velocity")
+            if self._asked.get(name) != turn and (stage.kind == "point" or has_offset):
+                message = f"Read {name}, and type it in {gauge.unit}."
+                yield from self._ask(Prompt(message, sensor=name, unit=gauge.unit))
+                self._asked[name] = turn
+
+    def _fill(
+        self, stage: Stage, window: Step, lenient: bool
+    ) -> Generator[None, None, Trouble | None]:
+        """Keep the window open until every sample of it is in, and they are enough."""
+        monitor, start = self._monitor, window.start
+        end = max(window.end, self._clock.now())
+        while True:
+            self.window, self.ends_at = replace(window, end=end), end
+            if trouble := self._spoiler(start, end, lenient):
+                return trouble
+            arrived = min((gauge.latest_time for gauge in monitor.measuring), default=math.inf)
+            if min(arrived, self._clock.now()) >= end:
+                if any(
+                    len(gauge.history(start, end)[0])
+                    < (_FEWEST_SAMPLES if gauge in monitor.measuring else 1)
+                    for gauge in monitor.needed
+                ):
+                    end = self._clock.now() + 0.1
+                elif not stage.precision or self._is_precise(stage, start, end):
+                    return None
+                else:
+                    end = min(end + max(stage.dwell / 5, 1.0), start + stage.longest_dwell)
+            yield
+
+    def _is_precise(self, stage: Stage, start: float, end: float) -> bool:
+        reached = steadiness.precision(self._monitor, start, end)
+        if reached > stage.precision and end >= start + stage.longest_dwell:
+            message = f"{stage} came to ± {reached:.2%}, and not to ± {stage.precision:.2%}."
+            self._report("warning", message, "")
+            return True
+        return reached <= stage.precision
+
+    def _spoiler(self, start: float, end: float, lenient: bool) -> Trouble | None:
+        """An overload always spoils, since the samples that are left would be the low ones."""
+        for gauge in self._monitor.needed:
+            within = [t for t in gauge.troubles if t.end >= start and t.start <= end]
+            lost = sum(min(t.end, end) - max(t.start, start) + gauge.spacing for t in within)
+            bearable = lenient and lost <= _MOST_LOST * (end - start)
+            if spoilers := [trouble for trouble in within if trouble.overload or not bearable]:
+                return spoilers[0]
+        return None
+
+    def _wait_for_good_readings(self, seconds: float) -> Work:
+        """An overload may be there to stay, so it is waited for only so long."""
+        self.phase, self.ends_at, began = "settling", math.inf, self._clock.now()
+        while any(
+            gauge.latest_time < began
+            or (gauge.bad and not (gauge.bad.overload and gauge.latest_time > began + seconds))
+            for gauge in self._monitor.needed
+        ):
+            yield
+
+    def _accept(self, stage: Stage) -> None:
+        assert self.window
+        window, monitor = self.window, self._monitor
+        if stage.kind == "zero":
+            for gauge in monitor.gauges.values():
+                values = gauge.history(window.start, window.end)[1]
+                if gauge.takes_zero and len(values) and np.isfinite(values).all():
+                    gauge.zero += float(values.mean())
+        elif self._control:
+            self._control.learn()
+        self._close(replace(window, status="complete"))

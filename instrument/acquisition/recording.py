@@ -1,0 +1,80 @@
+"""One run in hand, from its journal's first byte to its finished file."""
+
+import logging
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Literal
+
+from tauwall.instrument.acquisition.live import LiveReduction
+from tauwall.instrument.acquisition.messages import Ending
+from tauwall.instrument.acquisition.pump import PumpControl
+from tauwall.instrument.acquisition.recorder import Recorder
+from tauwall.instrument.acquisition.stream import Item
+from tauwall.instrument.runs.journal_recovery import finish
+from tauwall.reduction.errors import InputError
+
+_log = logging.getLogger(__name__)
+
+
+class Recording:
+    """`ending` is set, and then `ended`, once the file is finished or has failed to be."""
+
+    def __init__(
+        self,
+        out: Path,
+        recorder: Recorder,
+        manual: bool,
+        live: bool,
+        publish: Callable[[Item], None],
+    ) -> None:
+        self.out, self.recorder, self.manual, self._publish = out, recorder, manual, publish
+        self.warnings: list[str] = []
+        self.finishing = False
+        self.accepting = True
+        self.ending: Ending | None = None
+        self.ended = threading.Event()
+        self._live = LiveReduction(recorder.journal.path, publish) if live else None
+        if self._live:
+            recorder.on_step = self._live.update
+
+    def end(
+        self, status: Literal["complete", "aborted"], reason: str, pump: PumpControl | None
+    ) -> None:
+        """Stop the pump, and after that close the file. Returns at once."""
+        if self.finishing:
+            return
+        if pump:
+            pump.stop()
+        self.finishing = True
+        work = threading.Thread(
+            target=self._finish, args=(status, reason, pump), name="finishing", daemon=True
+        )
+        work.start()
+
+    def _finish(
+        self, status: Literal["complete", "aborted"], reason: str, pump: PumpControl | None
+    ) -> None:
+        try:
+            if pump and not pump.wait_for_stop():
+                self.warnings.append("The pump may be running: press the emergency stop.")
+            self.accepting = False
+            self.recorder.close(status)
+            if self._live:
+                self._live.close()
+            saved = finish(self.recorder.journal, self.out)
+            reason = reason or (self.recorder.problem if saved.run.status != status else "")
+            warnings = (*self.warnings, *saved.warnings)
+            self.ending = Ending(self.out, saved.run.status, True, reason, warnings)
+        except Exception as error:
+            if not isinstance(error, InputError | OSError):
+                _log.exception("Finishing %s failed", self.out)
+            self.recorder.journal.close()
+            cause = str(getattr(error, "strerror", None) or error).rstrip(".")
+            reason = (
+                f"{reason} {self.out} could not be made: {cause}. The data are in its journal: "
+                f"mend the cause, then run `tauwall recover {self.out}`."
+            )
+            self.ending = Ending(self.out, status, False, reason.strip(), tuple(self.warnings))
+        self._publish(self.ending)
+        self.ended.set()

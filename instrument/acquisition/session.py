@@ -1,0 +1,323 @@
+"""A connected rig: the one face of the engine, for the GUI and the command line alike.
+
+    with Session(rig) as session:  # or Session(Simulation(rig, ks=300e-6, time_scale=20))
+        feed = session.subscribe()
+        session.start("run.h5", plan, Details(specimen="panel A"))
+        while (ending := session.wait(0.1)) is None:
+            status = session.status()  # readouts, devices, progress, prompt, alarms
+            items = feed.poll()
+
+A feed gives a `Trace` for each block of samples, an `Event` for all that happens, a `Step` as each
+window closes (again, if it is later thrown away), the live `Result` after each, and the `Ending`.
+Their times are on `session.clock`; the run file's are those less `status.origin`. The kinds of
+event are start, end, pump, prompt, answer, note, pause, resume, skip, repeat, fault, gap,
+reconnect, warning, alarm and acknowledge.
+
+Any thread may call any method. `connect`, `close` and `wait` block, and `start` touches the disk;
+the rest return at once. A refusal is an `InputError`, whose message is a sentence for the operator.
+After a crash, see `find_unrecovered` and `recover` in runs/journal_recovery.py.
+"""
+
+import atexit
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+from datetime import UTC, datetime, timedelta
+from typing import Self
+
+from tauwall.instrument.acquisition import checks
+from tauwall.instrument.acquisition.clock import RunClock
+from tauwall.instrument.acquisition.devices import RigDevices
+from tauwall.instrument.acquisition.engine import Engine, Simulator
+from tauwall.instrument.acquisition.messages import Alarm, Details, Ending, Status
+from tauwall.instrument.acquisition.recorder import Recorder
+from tauwall.instrument.acquisition.recording import Recording
+from tauwall.instrument.acquisition.stream import Stream, Subscription
+from tauwall.instrument.acquisition.typed import typed_block
+from tauwall.instrument.files import PathLike
+from tauwall.instrument.plan import Plan, Stage, Target
+from tauwall.instrument.rig import Rig
+from tauwall.instrument.runs.journal import Journal, require_free
+from tauwall.instrument.runs.model import Run
+from tauwall.reduction.errors import InputError
+
+_LONGEST_WAIT_FOR_ENGINE = 10.0
+_MANUAL_RUN_SECONDS = 600.0  # the room on the disk that a run with no plan must start with
+
+
+class Session:
+    """From `connect()` to `close()` it streams readings and watches the limits, run or no run.
+
+    `live=False` leaves out the live result. The session does not close a simulation given to it.
+    """
+
+    def __init__(self, rig: Rig | Simulator, *, live: bool = True) -> None:
+        self._simulator = None if isinstance(rig, Rig) else rig
+        self.rig = rig if isinstance(rig, Rig) else rig.rig
+        self.clock = self._simulator.clock if self._simulator else RunClock()
+        tables = self._simulator.tables if self._simulator else None
+        self._devices = RigDevices(self.rig, self.clock, tables)
+        self._live, self._stream = live, Stream()
+        self._engine: Engine | None = None
+        self._recording: Recording | None = None
+        self._last_point = (0, 0)
+
+    @property
+    def simulated(self) -> bool:
+        return self._simulator is not None
+
+    def connect(self) -> None:
+        """Identify every device and start reading. A `DeviceError` says what to try."""
+        if self._engine is None:
+            self._devices.connect()
+            try:
+                self._engine = Engine(self._devices, self.clock, self._stream, self._simulator)
+            except BaseException:
+                self._devices.close()
+                raise
+            atexit.register(self.close)
+
+    def close(self) -> None:
+        """Stop the pump, save any run in hand as aborted, and let go of the devices."""
+        if engine := self._engine:
+            engine.close()
+            self._engine = None
+            self._devices.close()
+            atexit.unregister(self.close)
+
+    def __enter__(self) -> Self:
+        self.connect()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def subscribe(self, capacity: int = 4096) -> Subscription:
+        """A feed to poll, which keeps up to `capacity` traces."""
+        return self._stream.subscribe(capacity)
+
+    def status(self) -> Status:
+        engine, recording = self._engine, self._recording
+        status = engine.status if engine else Status()
+        if engine and recording and recording.finishing:
+            return replace(status, state="idle" if recording.ending else "finishing")
+        return status
+
+    def emergency_stop(self, reason: str = "The operator pressed STOP.") -> None:
+        """Stop the pump and latch an alarm. Never waits or raises; safe in a signal handler."""
+        if engine := self._engine:
+            if engine.pump:
+                engine.pump.stop(lock=True)
+            advice = "Acknowledge this to go on." if engine.pump else "Stop the water by hand."
+            engine.alarm(Alarm("stop", reason, advice))
+
+    def acknowledge(self) -> None:
+        """Clear the alarms. One whose cause remains comes back, and a plan stays paused."""
+        with self._turn() as engine:
+            engine.acknowledge()
+            engine.report("acknowledge", "The alarms were acknowledged.")
+
+    def start(
+        self, out: PathLike, plan: Plan | None = None, details: Details | None = None
+    ) -> None:
+        """Begin a run of `plan`; or, with none, a manual run, which `finish()` ends.
+
+        A run that takes no zero of its own first keeps the one from `zero()`.
+        """
+        out = require_free(out)
+        checks.check_rig(self.rig)
+        if plan:
+            checks.check_plan(self.rig, plan)
+        self._require_watchdog()
+        with self._turn() as engine:
+            if self._recording and not self._recording.ending:
+                raise InputError("A run is in progress. End it first.")
+            self._require_safe(engine)
+            rate = sum(1 / (g.spacing or g.period or 60) for g in engine.monitor.gauges.values())
+            zero = None if plan and plan.file.zero.before else engine.zero
+        reserve = self.rig.file.limits.free_megabytes * 1e6
+        checks.check_space(out, rate * (plan.duration if plan else _MANUAL_RUN_SECONDS), reserve)
+        origin = zero[0].start if zero else self.clock.now()
+        journal = Journal.create(out, self._description(plan, details or Details(), origin))
+        recorder = Recorder(journal, origin, reserve)
+        recording = Recording(out, recorder, plan is None, self._live, self._stream.publish)
+        with self._turn() as engine:
+            engine.sequence.load(plan.stages if plan else ())
+            engine.procedure.forget()
+            if zero:
+                for block in zero[1]:
+                    recorder.put(block)
+                recorder.put((0, zero[0]))
+                engine.procedure.steps.append(zero[0])
+            engine.recording = self._recording = recording
+            engine.zero, self._last_point = None, (0, 0)
+            engine.report("start", f"Recording {out.name}.")
+            for key in engine.guard.idle_limits():
+                engine.report("warning", f"No sensor watches limits.{key}, so it stops nothing.")
+            if engine.alarms and plan:
+                engine.sequence.pause()
+
+    def wait(self, timeout: float | None = None) -> Ending | None:
+        """How the latest run ended, once its file is finished; None if `timeout` passes first."""
+        if self._recording is None:
+            raise InputError("No run has been started.")
+        return self._recording.ending if self._recording.ended.wait(timeout) else None
+
+    def zero(self, dwell: float = 5.0) -> None:
+        """Average the sensors at rest for `dwell` seconds. `status().progress` follows it."""
+        with self._by_hand() as engine:
+            if engine.status.flowing or (engine.pump and engine.pump.wanted):
+                raise InputError("Water is flowing. Stop it, and zero when it is still.")
+            if engine.sequence.stage:
+                raise InputError(f"{engine.sequence.stage} is under way. Wait for it to end.")
+            engine.sequence.append(Stage("zero", dwell=_positive(dwell), longest_settle=5.0))
+
+    def set_pump(self, target: Target | None) -> None:
+        """Go to a frequency, flow, velocity or Reynolds number. None or 0 stops, with no alarm."""
+        if target and target.value:
+            try:
+                _positive(target.value)
+                checks.check_target(self.rig, target)
+            except InputError as error:
+                raise InputError(f"The pump was not set: {str(error).rstrip('.')}.") from None
+            self._require_watchdog()
+        with self._by_hand() as engine:
+            if not (target and target.value):
+                engine.sequence.drop_the_rest()
+                engine.sequence.append(Stage("rest"))
+                return
+            self._require_safe(engine)
+            if any(stage.dwell for stage in engine.sequence.pending):
+                raise InputError("A window is being recorded. Wait for it, or skip it.")
+            engine.sequence.drop_the_rest()
+            engine.sequence.append(Stage("conditioning", target=target, label=f"going to {target}"))
+
+    def take_point(self, dwell: float = 10.0, label: str = "", again: bool = False) -> None:
+        """In a manual run, record a window: a new point, or `again` a replicate of the last."""
+        with self._by_hand() as engine:
+            if not engine.active:
+                raise InputError("Start a run first, so that the point has a file to go to.")
+            self._require_safe(engine)
+            coming = any(stage.target for stage in engine.sequence.pending)
+            if engine.monitor.speed and not (engine.status.flowing or coming):
+                raise InputError("No water is flowing. Set the pump first.")
+            point, replicate = self._last_point
+            point, replicate = (point, replicate + 1) if again and point else (point + 1, 1)
+            stage = Stage("point", 0.0, _positive(dwell), None, point, replicate, label)
+            self._last_point = point, replicate
+            engine.sequence.append(stage)
+
+    def finish(self) -> None:
+        """Stop the pump and save the run: as complete, unless its plan has stages left."""
+        with self._in_run() as engine:
+            cut_short = engine.active and not engine.active.manual and engine.sequence.stage
+            reason = "The operator ended it early." if cut_short else ""
+            engine.end_run("aborted" if cut_short else "complete", reason)
+
+    def abort(self, reason: str = "The operator aborted it.") -> None:
+        """Stop the pump, and save what there is as an aborted run, if a run is in progress."""
+        with self._turn() as engine:
+            engine.end_run("aborted", reason)
+
+    def pause(self) -> None:
+        """The pump keeps its speed and samples are still recorded. An open window is given up."""
+        with self._in_run() as engine:
+            engine.sequence.pause()
+            engine.report("pause", "The run is paused.")
+
+    def resume(self) -> None:
+        """Start the stage in hand again."""
+        with self._in_run() as engine:
+            self._require_safe(engine)
+            engine.sequence.paused = False
+            engine.report("resume", "The run goes on.")
+
+    def skip(self) -> None:
+        """Leave out the stage in hand."""
+        with self._turn() as engine:
+            stage = engine.sequence.stage
+            engine.sequence.skip()
+            engine.report("skip", f"{stage} is skipped.")
+
+    def repeat(self) -> None:
+        """Throw away the open window, or else the last one, and take it again."""
+        with self._in_run() as engine:
+            engine.report("repeat", f"{engine.sequence.repeat()} is taken again, as asked.")
+
+    def note(self, text: str) -> None:
+        """Keep a timed note in the run."""
+        with self._in_run() as engine:
+            engine.report("note", text)
+
+    def answer(self, text: str = "") -> None:
+        """Say that `status().prompt` is done, or give its reading. A bad one leaves it standing."""
+        with self._turn() as engine:
+            prompt = engine.procedure.prompt
+            if prompt is None:
+                raise InputError("Nothing is being asked.")
+            if prompt.sensor:
+                engine.deliver(typed_block(self.rig, prompt.sensor, text, self.clock.now()))
+                engine.take_in()
+            engine.report("answer", text.strip() or "Done.", prompt.sensor)
+            engine.procedure.prompt = None
+
+    def _description(self, plan: Plan | None, details: Details, origin: float) -> Run:
+        ago = timedelta(seconds=(self.clock.now() - origin) / self.clock.scale)
+        return Run(
+            self.rig.text,
+            calibration_texts=self.rig.calibration_texts,
+            plan_text=plan.text if plan else "",
+            devices=self._devices.identities(),
+            simulated=self.simulated,
+            truth=self._simulator.truth if self._simulator else {},
+            started=(datetime.now(UTC) - ago).isoformat(timespec="seconds"),
+            **asdict(details),
+        )
+
+    def _require_watchdog(self) -> None:
+        if self._engine and self._engine.pump:
+            self._engine.pump.require_watchdog()
+
+    @staticmethod
+    def _require_safe(engine: Engine) -> None:
+        if alarm := next(iter(engine.alarms.values()), None):
+            raise InputError(f"An alarm must be acknowledged first. {alarm}")
+        for gauge in engine.monitor.gauges.values():
+            if gauge.unscaled:
+                raise InputError(gauge.unscaled)
+        if blind := engine.guard.blind():
+            raise InputError(str(blind))
+
+    @contextmanager
+    def _turn(self) -> Iterator[Engine]:
+        engine = self._engine
+        if engine is None:
+            raise InputError("The rig is not connected. Connect it first.")
+        if not engine.lock.acquire(timeout=_LONGEST_WAIT_FOR_ENGINE):
+            raise InputError("The engine does not respond. Restart tauwall, and recover the run.")
+        try:
+            engine.latch()
+            yield engine
+            engine.refresh()
+        finally:
+            engine.lock.release()
+
+    @contextmanager
+    def _in_run(self) -> Iterator[Engine]:
+        with self._turn() as engine:
+            if not engine.active:
+                raise InputError("No run is in progress.")
+            yield engine
+
+    @contextmanager
+    def _by_hand(self) -> Iterator[Engine]:
+        with self._turn() as engine:
+            if engine.active and not engine.active.manual:
+                raise InputError("A plan is in charge of the rig. Abort it, or let it end.")
+            yield engine
+
+
+def _positive(value: float) -> float:
+    if not 0 < value < float("inf"):
+        raise InputError(f"{value:g} must be above zero.")
+    return value

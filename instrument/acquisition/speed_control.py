@@ -1,0 +1,110 @@
+"""Finds the drive frequency that gives a target flow, velocity or Reynolds number."""
+
+from collections.abc import Generator, Iterator
+
+from tauwall.instrument.acquisition import steadiness
+from tauwall.instrument.acquisition.clock import RunClock
+from tauwall.instrument.acquisition.guard import Guard
+from tauwall.instrument.acquisition.monitor import Monitor
+from tauwall.instrument.acquisition.polling import Report
+from tauwall.instrument.acquisition.pump import PumpControl
+from tauwall.instrument.plan import Stage, Target
+
+_FIRST_TRY = 0.2  # of the highest frequency, for a pump of which nothing is known
+_LOWEST = 0.01  # of the highest frequency
+_NEAR = 0.03
+_MOST_RISE = 0.25  # of the highest frequency, in one correction
+
+
+class SpeedControl:
+    """It corrects only between steady states, so it needs no tuning and cannot hunt.
+
+    The frequency then stays fixed through the window.
+    """
+
+    def __init__(
+        self, clock: RunClock, monitor: Monitor, guard: Guard, pump: PumpControl, report: Report
+    ) -> None:
+        self._clock, self._monitor, self._guard = clock, monitor, guard
+        self._pump, self._report = pump, report
+        self._found: dict[Target, float] = {}
+
+    def learn(self) -> None:
+        """Note what the pump gives at its present frequency."""
+        velocity = self._monitor.velocity
+        if velocity and velocity > 0 and self._pump.wanted and self._monitor.moves():
+            self._guard.seen_gain = velocity / self._pump.wanted
+
+    def reach(self, target: Target, stage: Stage) -> Generator[None, None, float]:
+        """Returns the time of the last change, from which settling counts."""
+        if target.quantity == "frequency":
+            return (yield from self._set(target.value))
+        top, gain = self._pump.max_frequency, self._guard.seen_gain or self._guard.rated_gain
+        wanted = self._monitor.speeds.of_target(target)
+        hertz = self._found.get(target) or (wanted / gain if gain else _FIRST_TRY * top)
+        changed = yield from self._set(min(hertz, top))
+        deadline, earlier = changed + stage.settle + stage.longest_settle, None
+        while self._monitor.speed:
+            velocity = yield from self._steady_velocity(changed, deadline, stage.tolerance)
+            wanted, hertz = self._monitor.speeds.of_target(target), self._pump.wanted
+            if abs(velocity - wanted) < _NEAR * wanted:  # settle first: it may need no correction
+                last_look = max(self._clock.now(), changed + stage.settle - 2 * steadiness.SPAN)
+                velocity = yield from self._mean_velocity(last_look, 2 * steadiness.SPAN)
+            self.learn()
+            if abs(velocity - wanted) <= stage.tolerance * wanted:
+                self._found[target] = hertz
+                break
+            better = self._corrected(hertz, velocity, wanted, earlier)
+            if better == hertz or self._clock.now() > deadline:
+                message = (
+                    f"{target} was not reached: the pump gives {velocity / wanted:.1%} of it at "
+                    f"{hertz:.1f} Hz."
+                )
+                self._report("warning", message, self._pump.name)
+                break
+            earlier = hertz, velocity
+            changed = yield from self._set(better)
+        return changed
+
+    def _set(self, hertz: float) -> Generator[None, None, float]:
+        changed = self._clock.now()
+        self._pump.run(hertz)
+        while not self._pump.obeyed:
+            yield
+            changed = self._clock.now()
+        return changed
+
+    def _steady_velocity(
+        self, since: float, deadline: float, tolerance: float
+    ) -> Generator[None, None, float]:
+        speed = self._monitor.speed
+        assert speed
+        while True:
+            time, readings = steadiness.recent(speed, since)
+            velocity = self._monitor.velocity_of(readings)
+            late = self._clock.now() > deadline and len(time)
+            if late or steadiness.is_steady(time, velocity, tolerance / 2):
+                return float(velocity[len(velocity) // 2 :].mean())
+            yield from self._pause()
+
+    def _mean_velocity(self, start: float, seconds: float) -> Generator[None, None, float]:
+        speed = self._monitor.speed
+        assert speed
+        while speed.latest_time < start + seconds or not len(speed.history(start)[1]):
+            yield
+        return float(self._monitor.velocity_of(speed.history(start)[1]).mean())
+
+    def _pause(self) -> Iterator[None]:
+        until = self._clock.now() + 0.25
+        while self._clock.now() < until:
+            yield
+
+    def _corrected(
+        self, hertz: float, velocity: float, wanted: float, earlier: tuple[float, float] | None
+    ) -> float:
+        """In proportion at first; then by the secant, which allows for a static head."""
+        top, gain = self._pump.max_frequency, velocity / hertz
+        if earlier and abs(hertz - earlier[0]) > 0.03 * hertz:
+            gain = max((velocity - earlier[1]) / (hertz - earlier[0]), gain / 2)
+        change = (wanted - velocity) / gain if gain > 0 else top
+        return min(max(hertz + change, hertz / 2, _LOWEST * top), hertz + _MOST_RISE * top, top)

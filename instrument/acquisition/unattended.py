@@ -1,0 +1,110 @@
+"""A whole plan, run with no screen. An alarm ends it, since no one is there to mend the cause."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from queue import Empty, SimpleQueue
+from types import FrameType
+
+from tauwall.instrument.acquisition.messages import Details, Ending, Prompt, Status
+from tauwall.instrument.acquisition.session import Session
+from tauwall.instrument.files import PathLike
+from tauwall.instrument.plan import Plan
+from tauwall.instrument.runs.model import Event
+from tauwall.reduction.errors import InputError
+
+_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
+_LOOK_INTERVAL = 0.05
+
+Watcher = Callable[[Status, list[Event]], None]
+Asker = Callable[[str], str]
+
+
+@contextmanager
+def stopping_on_signals(session: Session) -> Iterator[None]:
+    """Ctrl-C, Ctrl-Break, a closed terminal and a request to end each press the session's STOP."""
+
+    def stop(number: int, frame: FrameType | None) -> None:
+        name = "Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name
+        session.emergency_stop(f"It was stopped by {name}.")
+
+    numbers = [getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)]
+    if threading.current_thread() is not threading.main_thread():
+        numbers = []
+    # A hang-up that is ignored was meant to be: that is how nohup keeps a night's run going.
+    numbers = [n for n in numbers if n.name != "SIGHUP" or signal.getsignal(n) != signal.SIG_IGN]
+    earlier = {number: signal.signal(number, stop) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler or signal.SIG_DFL)
+
+
+class _Operator:
+    """Asks on a thread of its own, so that an alarm ends the run while a question stands."""
+
+    def __init__(self, session: Session, ask: Asker | None) -> None:
+        self._session, self._ask = session, ask
+        self._standing: Prompt | None = None
+        self._answers: SimpleQueue[str | BaseException] = SimpleQueue()
+
+    def attend(self, prompt: Prompt | None) -> None:
+        if prompt is None:
+            return
+        if prompt is not self._standing:
+            self._put(prompt, "")
+        with suppress(Empty):
+            answer = self._answers.get_nowait()
+            if isinstance(answer, BaseException):
+                self._session.abort(f"No one could be asked: {prompt.message}")
+                return
+            try:
+                self._session.answer(answer)
+            except InputError as error:
+                if self._ask is None:
+                    self._session.abort(str(error))
+                elif self._session.status().prompt is prompt:
+                    self._put(prompt, f"{error} ")
+
+    def _put(self, prompt: Prompt, complaint: str) -> None:
+        def work(ask: Asker) -> None:
+            try:
+                done = "" if prompt.sensor else " Then press Enter."
+                self._answers.put(str(ask(f"{complaint}{prompt.message}{done} ")))
+            except BaseException as error:
+                self._answers.put(error)
+
+        self._standing = prompt
+        if self._ask:
+            threading.Thread(target=work, args=(self._ask,), name="prompt", daemon=True).start()
+        else:
+            self._answers.put(prompt.suggestion)
+
+
+def run_plan(
+    session: Session,
+    plan: Plan,
+    out: PathLike,
+    details: Details | None = None,
+    ask: Asker | None = None,
+    watch: Watcher | None = None,
+) -> Ending:
+    """Connect, record and close. With no `ask`, a simulation answers its own prompts."""
+    operator = _Operator(session, ask or (None if session.simulated else input))
+    feed = session.subscribe(capacity=0)
+    session.connect()
+    with stopping_on_signals(session), session:
+        session.start(out, plan, details)
+        while True:
+            ending, status = session.wait(_LOOK_INTERVAL), session.status()
+            if watch:
+                watch(status, [item for item in feed.poll() if isinstance(item, Event)])
+            if ending:
+                return ending
+            if status.alarms:
+                first = status.alarms[0]
+                session.abort(first.message if first.kind == "stop" else str(first))
+            else:
+                operator.attend(status.prompt)

@@ -1,0 +1,207 @@
+"""The append-only, checksummed file that a run is recorded to. docs/recording.md has its bytes."""
+
+import errno
+import json
+import os
+import struct
+import sys
+import zlib
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from io import FileIO
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tauwall.instrument.files import PathLike, require_file, require_new, sync_folder
+from tauwall.instrument.runs.hdf5 import Block
+from tauwall.instrument.runs.model import Event, Run, Samples, Step
+from tauwall.reduction.errors import InputError
+
+SUFFIX = ".journal"
+VERSION = 1
+MAGIC = b"TAUWALL JOURNAL\n"
+OPENING = MAGIC + struct.pack("<I", VERSION)
+HEADER, SAMPLES, STEP, EVENT, END = b"H", b"S", b"W", b"E", b"X"
+
+_MARK = b"\xf5TWR"
+_FRAME = struct.Struct("<4scII")  # mark, kind, length, checksum
+_NAMES = struct.Struct("<HH")
+_BYTES_A_SAMPLE = 17
+_SEARCH_CHUNK = 1 << 20
+_DESCRIPTION = (
+    *("id", "started", "software", "specimen", "location", "operator", "notes", "simulated"),
+    *("rig_text", "plan_text", "calibration_texts", "devices", "truth"),
+)
+
+
+class Record(NamedTuple):
+    """`start` and `stop` are its place in the file."""
+
+    kind: bytes
+    payload: bytes
+    start: int
+    stop: int
+
+    def fields(self) -> dict[str, Any]:
+        return dict(json.loads(self.payload))
+
+    def block(self) -> Block:
+        name_size, unit_size = _NAMES.unpack_from(self.payload)
+        unit_at = _NAMES.size + name_size
+        at = unit_at + unit_size
+        count = (len(self.payload) - at) // _BYTES_A_SAMPLE
+        samples = Samples(
+            np.frombuffer(self.payload, "<f8", count, at),
+            np.frombuffer(self.payload, "<f8", count, at + 8 * count),
+            np.frombuffer(self.payload, np.uint8, count, at + 16 * count),
+        )
+        name, unit = self.payload[_NAMES.size : unit_at], self.payload[unit_at:at]
+        return name.decode(), unit.decode(), samples
+
+
+def journal_of(path: PathLike) -> Path:
+    """The journal of a run file: its name with `.journal` added."""
+    path = Path(path)
+    return path if path.suffix == SUFFIX else path.with_name(path.name + SUFFIX)
+
+
+def _checksum(kind: bytes, payload: bytes) -> int:
+    return zlib.crc32(payload, zlib.crc32(kind + struct.pack("<I", len(payload))))
+
+
+def _lock(file: FileIO) -> bool:
+    """The system lets go of it when the process dies, however it dies."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:  # some shares have no locks, and must still be usable
+        return error.errno not in (errno.EACCES, errno.EAGAIN, errno.EDEADLK)
+    return True
+
+
+def _search(file: FileIO, position: int) -> int | None:
+    while True:
+        file.seek(position)
+        chunk = file.read(_SEARCH_CHUNK)
+        if (found := chunk.find(_MARK)) >= 0:
+            return position + found
+        if len(chunk) < _SEARCH_CHUNK:
+            return None
+        position += len(chunk) - len(_MARK)
+
+
+def read_records(file: FileIO, start: int = len(OPENING)) -> Iterator[Record]:
+    """Every sound record from `start` on. After a damaged one, the next mark is searched for."""
+    size = os.fstat(file.fileno()).st_size
+    position: int | None = start
+    while position is not None and position + _FRAME.size <= size:
+        file.seek(position)
+        mark, kind, length, checksum = _FRAME.unpack(file.read(_FRAME.size))
+        stop = position + _FRAME.size + length
+        payload = file.read(length) if mark == _MARK and stop <= size else None
+        if payload is not None and _checksum(kind, payload) == checksum:
+            yield Record(kind, payload, position, stop)
+            position = stop
+        else:
+            position = _search(file, position + 1)
+
+
+class Journal:
+    """An open journal, locked against every other. Writes reach the system at once."""
+
+    def __init__(self, path: Path, mode: str) -> None:
+        self.path = path
+        self.size = 0
+        self.file = FileIO(path, mode)
+        if not _lock(self.file):
+            self.file.close()
+            raise InputError(
+                f"{path} is still being written by a tauwall that is running. Let that one finish."
+            )
+
+    @classmethod
+    def create(cls, out: PathLike, run: Run) -> "Journal":
+        """Begin the journal of a run file that does not exist yet."""
+        out, path = require_free(out), journal_of(out)
+        out.parent.mkdir(parents=True, exist_ok=True)
+        journal = cls(path, "x+")
+        try:
+            journal._append(OPENING)
+            journal._write_fields(HEADER, {name: getattr(run, name) for name in _DESCRIPTION})
+            journal.sync()
+        except BaseException:
+            journal.remove()
+            raise
+        sync_folder(out.parent)
+        return journal
+
+    @classmethod
+    def reopen(cls, path: PathLike) -> "Journal":
+        """Open a journal to read it, unless its writer is alive."""
+        journal = cls(require_file(path), "r")
+        opening = journal.file.read(len(OPENING))
+        if not OPENING.startswith(opening):
+            journal.close()
+            if opening.startswith(MAGIC):
+                raise InputError(f"{path} is a journal of a newer version. Upgrade tauwall.")
+            raise InputError(f"{path} is not a tauwall journal. Check the name.")
+        return journal
+
+    def _append(self, data: bytes) -> None:
+        rest = memoryview(data)
+        while rest:
+            rest = rest[self.file.write(rest) :]
+        self.size += len(data)
+
+    def _write(self, kind: bytes, payload: bytes) -> None:
+        self._append(_FRAME.pack(_MARK, kind, len(payload), _checksum(kind, payload)) + payload)
+
+    def _write_fields(self, kind: bytes, fields: Mapping[str, Any]) -> None:
+        self._write(kind, json.dumps(fields, default=dict).encode())
+
+    def write_samples(self, sensor: str, unit: str, samples: Samples) -> None:
+        names = sensor.encode(), unit.encode(errors="replace")
+        kinds = ("<f8", "<f8", "u1")
+        columns = (np.ascontiguousarray(*pair).data for pair in zip(samples, kinds, strict=True))
+        self._write(SAMPLES, b"".join([_NAMES.pack(*map(len, names)), *names, *columns]))
+
+    def write_step(self, index: int, step: Step) -> None:
+        """A later record with the same index takes the place of this one."""
+        self._write_fields(STEP, {"index": index, **asdict(step)})
+
+    def write_event(self, event: Event) -> None:
+        self._write_fields(EVENT, asdict(event))
+
+    def write_end(self, status: str) -> None:
+        self._write_fields(END, {"status": status})
+
+    def sync(self) -> None:
+        os.fsync(self.file.fileno())
+
+    def close(self) -> None:
+        self.file.close()
+
+    def remove(self) -> None:
+        self.close()  # Windows cannot delete an open file
+        self.path.unlink(missing_ok=True)
+
+
+def require_free(out: PathLike) -> Path:
+    """Refuse a name that a finished run, or the journal of an unfinished one, already has."""
+    out = require_new(out)
+    if out.suffix == SUFFIX:
+        raise InputError(f"{out} is named like a journal. Give a name that ends in .h5.")
+    if os.path.lexists(journal_of(out)):
+        raise InputError(
+            f"{journal_of(out)} holds a run that is not finished, and is never overwritten. "
+            f"Finish it with `tauwall recover {out}`, and choose another name."
+        )
+    return out

@@ -1,0 +1,137 @@
+"""Recording a run, and recovering one."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, NamedTuple
+
+from tauwall.instrument.acquisition.messages import Details, Ending, Status
+from tauwall.instrument.acquisition.session import Session
+from tauwall.instrument.acquisition.unattended import Watcher, run_plan
+from tauwall.instrument.files import PathLike
+from tauwall.instrument.plan import load_plan
+from tauwall.instrument.rig import load_rig
+from tauwall.instrument.runs import journal_recovery
+from tauwall.instrument.runs.hdf5 import open_run
+from tauwall.instrument.runs.journal import require_free
+from tauwall.instrument.runs.model import Event, Run
+from tauwall.instrument.units import as_measured
+from tauwall.reduction.errors import InputError
+
+if TYPE_CHECKING:
+    from tauwall.gui.simulation import Simulation
+
+__all__ = ["record", "recover"]
+
+_FAULT = re.compile(r"(?P<name>\w+)(?::(?P<device>[^@]+))?@(?P<start>[^+]+)(?:\+(?P<length>.+))?")
+
+
+class SimulationOptions(NamedTuple):
+    time_scale: float = 1.0
+    ks: str | float | None = None
+    seed: int | None = None
+    faults: tuple[str, ...] = ()
+
+
+class _FaultTimer:
+    """Starts and ends faults that are written like "silence:daq@40s+2s"."""
+
+    def __init__(self, simulation: "Simulation", faults: Iterable[str]) -> None:
+        self._simulation = simulation
+        self._due: list[tuple[float, bool, str, str | None]] = []
+        for text in faults:
+            found = _FAULT.fullmatch(text.strip())
+            if found is None:
+                raise InputError(
+                    f"The fault {text!r} cannot be read. Write NAME[:DEVICE]@START[+LENGTH], "
+                    "like disconnect@40s+2s."
+                )
+            name = found["name"]
+            device = simulation.device_for(name, found["device"])
+            start = as_measured(found["start"], "time", f"The fault {text!r}").value
+            self._due.append((start, False, name, device))
+            if found["length"]:
+                length = as_measured(found["length"], "time", f"The fault {text!r}").value
+                self._due.append((start + max(length, 0.0), True, name, device))
+        self._due.sort(key=lambda due: due[:2])
+
+    def __call__(self, status: Status) -> None:
+        clock = self._simulation.clock
+        if status.origin is None:
+            clock.release("faults")
+            return
+        while self._due and clock.now() >= status.origin + self._due[0][0]:
+            _, ends, name, device = self._due.pop(0)
+            (self._simulation.clear if ends else self._simulation.inject)(name, device)
+        clock.hold("faults", status.origin + self._due[0][0] if self._due else float("inf"))
+
+
+def record_plan(
+    rig: PathLike,
+    plan: PathLike,
+    out: PathLike,
+    details: Details,
+    simulate: bool,
+    options: SimulationOptions,
+    ask: Callable[[str], str] | None = None,
+    watch: Watcher | None = None,
+) -> Ending:
+    """What `record` and the command of that name both do."""
+    if not simulate and options != SimulationOptions():
+        raise InputError(
+            "A time scale, k_s, seed or fault is only for a simulation. Add --simulate, or leave "
+            "it out."
+        )
+    read_rig, read_plan = load_rig(rig), load_plan(plan)
+    require_free(out)
+    if not simulate:
+        return run_plan(Session(read_rig, live=False), read_plan, out, details, ask, watch)
+    from tauwall.gui.simulation import Simulation
+
+    ks = None if options.ks is None else as_measured(options.ks, "length", "ks").value
+    with Simulation(
+        read_rig, ks=ks, seed=options.seed, time_scale=options.time_scale, plan=read_plan
+    ) as simulation:
+        timer = _FaultTimer(simulation, options.faults)
+
+        def watch_with_faults(status: Status, events: list[Event]) -> None:
+            timer(status)
+            if watch:
+                watch(status, events)
+
+        session = Session(simulation, live=False)
+        return run_plan(session, read_plan, out, details, ask, watch_with_faults)
+
+
+def record(
+    rig: PathLike,
+    plan: PathLike,
+    out: PathLike,
+    *,
+    simulate: bool = False,
+    time_scale: float = 1.0,
+    ks: str | float | None = None,
+    seed: int | None = None,
+    faults: Iterable[str] = (),
+    specimen: str = "",
+    location: str = "",
+    operator: str = "",
+    notes: str = "",
+    ask: Callable[[str], str] | None = None,
+) -> Run:
+    """Run a plan file on a rig file's devices, or on their simulators, into a new run file.
+
+    An alarm or Ctrl-C stops the pump and saves the run as aborted, so look at its `status` and
+    `events`. `ask` is given each prompt and returns the answer; by default it is typed.
+    `time_scale`, `ks`, `seed` and `faults` (like "disconnect@40s+2s") are for a simulation.
+    """
+    options = SimulationOptions(time_scale, ks, seed, tuple(faults))
+    details = Details(specimen, location, operator, notes)
+    ending = record_plan(rig, plan, out, details, simulate, options, ask)
+    if not ending.saved:
+        raise InputError(ending.reason)
+    return open_run(ending.path)
+
+
+def recover(path: PathLike, out: PathLike | None = None) -> Run:
+    """Make the run file `path` from the journal that a crash left; as `out`, if that is given."""
+    return journal_recovery.recover(path, out).run

@@ -1,0 +1,157 @@
+"""tauwall record"""
+
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from tauwall.cli.options import Json
+from tauwall.cli.output import note, show, warn
+from tauwall.reduction.errors import InputError
+
+if TYPE_CHECKING:
+    from tauwall.instrument.acquisition.messages import Ending, Status
+    from tauwall.instrument.runs.model import Event
+
+_RUN, _SIMULATION = "What is measured", "Simulation"
+_SHOWN_EVENTS = ("alarm", "fault", "gap", "reconnect", "repeat", "warning")
+
+
+def _clock_time(seconds: float) -> str:
+    minutes, seconds = divmod(round(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
+
+
+class ProgressPrinter:
+    """A line for each stage and each mishap. On a terminal, the last line also ticks."""
+
+    def __init__(self, time_scale: float = 1.0) -> None:
+        self._scale, self._terminal = time_scale, sys.stderr.isatty()
+        self._index = -1
+        self._ticking = ""
+
+    def __call__(self, status: "Status", events: list["Event"]) -> None:
+        with suppress(OSError):  # a closed pipe is no reason to end a run
+            for event in events:
+                if event.kind in _SHOWN_EVENTS:
+                    self._line(f"{event.kind.title()}: {event.message}")
+            self._show(status)
+
+    def _show(self, status: "Status") -> None:
+        progress = status.progress
+        if progress is None or status.prompt:
+            self._tick("")
+            return
+        left = f"{_clock_time(progress.seconds_left / self._scale)} left"
+        if progress.index != self._index:
+            self._index = progress.index
+            self._line(f"[{progress.index + 1}/{progress.count}] {progress.stage} ({left})")
+        speed = "" if status.velocity is None else f", {abs(status.velocity):.2f} m/s"
+        self._tick(f"  {progress.fraction:.0%}, {left}, {progress.phase}{speed}")
+
+    def _line(self, text: str) -> None:
+        self._tick("")
+        note(text)
+
+    def _tick(self, text: str) -> None:
+        if self._terminal and text != self._ticking:
+            print(f"\r{text:<{len(self._ticking)}}\r", end="", file=sys.stderr, flush=True)
+            self._ticking = text
+
+
+def _ask(question: str) -> str:
+    """Not `input`, which writes to standard output and whose buffer's lock holds up an exit."""
+    print(f"\n{question}", end="", file=sys.stderr, flush=True)
+    unbuffered: Any = getattr(getattr(sys.stdin, "buffer", None), "raw", sys.stdin)
+    line = unbuffered.readline()
+    if not line:
+        raise EOFError
+    return line.decode(errors="replace") if isinstance(line, bytes) else str(line)
+
+
+def _show_ending(ending: "Ending", as_json: bool) -> None:
+    from tauwall.instrument.analysis import reduce_run
+    from tauwall.instrument.runs.hdf5 import open_run
+
+    warn(ending.warnings)
+    if not ending.saved:
+        raise InputError(ending.reason)
+    if ending.status != "complete":
+        raise InputError(
+            f"The run did not finish. {ending.reason} What was recorded is in {ending.path}."
+        )
+    note(f"Wrote {ending.path}")
+    show(reduce_run(open_run(ending.path)), as_json)
+
+
+def record(
+    rig: Annotated[Path, Argument(help="The rig file.")],
+    plan: Annotated[Path, Argument(help="The plan file.")],
+    out: Annotated[Path | None, Option("--out", help="The new run file, like run.h5.")] = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Only predict the duration, readings and uncertainty.")
+    ] = False,
+    as_json: Json = False,
+    specimen: Annotated[str, Option(help="The panel or coating.", rich_help_panel=_RUN)] = "",
+    location: Annotated[str, Option(help="The place on the hull.", rich_help_panel=_RUN)] = "",
+    operator: Annotated[str, Option(help="Who runs the rig.", rich_help_panel=_RUN)] = "",
+    notes: Annotated[str, Option(help="Anything else to keep.", rich_help_panel=_RUN)] = "",
+    simulate: Annotated[
+        bool, Option("--simulate", help="Use simulated devices.", rich_help_panel=_SIMULATION)
+    ] = False,
+    time_scale: Annotated[
+        float, Option(help="Run up to this many times faster.", rich_help_panel=_SIMULATION)
+    ] = 1.0,
+    ks: Annotated[
+        str | None,
+        Option(
+            help="The true k_s, like 300um; 0um is smooth. A dry run assumes it too.",
+            rich_help_panel=_SIMULATION,
+        ),
+    ] = None,
+    seed: Annotated[
+        int | None, Option(help="Chooses the noise.", rich_help_panel=_SIMULATION)
+    ] = None,
+    fault: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME[:DEVICE]@START[+LENGTH]",
+            help="Inject a fault, like disconnect@40s+2s. Repeatable.",
+            rich_help_panel=_SIMULATION,
+        ),
+    ] = None,
+) -> None:
+    """Record a run without a screen, and print its result.
+
+    An alarm or Ctrl-C stops the pump, and saves what there is as an aborted run.
+
+    Example: tauwall record rig.toml plan.toml --out panel-a.h5 --simulate --time-scale 50
+    """
+    if dry_run:
+        _show_prediction(rig, plan, ks, as_json)
+        return
+    if out is None:
+        raise InputError("Name the run file with --out, like --out run.h5.")
+    from tauwall.api.recording import SimulationOptions, record_plan
+    from tauwall.instrument.acquisition.messages import Details
+
+    options = SimulationOptions(time_scale, ks, seed, tuple(fault or ()))
+    details = Details(specimen, location, operator, notes)
+    ask, watch = None if simulate else _ask, ProgressPrinter(time_scale)
+    _show_ending(record_plan(rig, plan, out, details, simulate, options, ask, watch), as_json)
+
+
+def _show_prediction(rig: Path, plan: Path, ks: str | None, as_json: bool) -> None:
+    from tauwall.instrument.acquisition.checks import check_plan
+    from tauwall.instrument.plan import load_plan
+    from tauwall.instrument.prediction import predict
+    from tauwall.instrument.rig import load_rig
+    from tauwall.instrument.units import as_measured
+
+    read_rig, read_plan = load_rig(rig), load_plan(plan)
+    check_plan(read_rig, read_plan)
+    roughness = None if ks is None else as_measured(ks, "length", "--ks").value
+    show(predict(read_rig, read_plan, ks=roughness), as_json)
