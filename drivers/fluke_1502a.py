@@ -15,7 +15,7 @@ class ReadoutSettings(SerialSettings):
 
 
 def parse_temperature(reply: str) -> tuple[float, str]:
-    match = re.fullmatch(r"t:\s*(-?\d+\.\d+)\s+([CFKO])(\s+\d+:\d\d:\d\d)?", reply)
+    match = re.fullmatch(r"t:\s*(-?\d+\.\d+)\s+([CFKO])(\s+\d+:\d\d:\d\d)?", reply, re.ASCII)
     if match is None:
         raise ValueError(reply)
     return float(match[1]), UNITS[match[2]]

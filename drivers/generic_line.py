@@ -64,8 +64,6 @@ class Query(DriverSettings):
 
     def parse(self, reply: str) -> tuple[float, str]:
         """Words part at spaces and at any of `,;:=`. Another suffix is given as another unit."""
-        if not reply.isascii():
-            raise ValueError(reply)
         words = list(re.finditer(r"[^\s,;:=]+", reply))
         if len(words) < self.field:
             raise ValueError(reply)
@@ -76,7 +74,7 @@ class Query(DriverSettings):
         if self.suffix is None:
             return number(word[0]), self.unit
         found = re.match(rf"((?>{NUMBER}))\s*([^,;]+)", rest)
-        if found is None:
+        if found is None or not found[2].isascii():
             raise ValueError(reply)
         is_same = re.match(rf"{re.escape(self.suffix.strip())}(\s|$)", found[2])
         return number(found[1]), self.unit if is_same else repr(found[2])

@@ -54,6 +54,7 @@ class HartTransmitter(CautiousSource):
     ) -> None:
         super().__init__(name, settings, inputs, clock, pool)
         self._link = pool.serial(settings, key_rts=settings.key_rts)
+        pool.claim(settings.port, settings.polling_address, name)
         self._link.quiet_gap = max(self._link.quiet_gap, QUIET_TIME / clock.scale)
         self._backlog = Backlog()
         self._address, self._preambles = b"", 20
@@ -73,8 +74,8 @@ class HartTransmitter(CautiousSource):
                 if reply := find_reply(heard, address, command):
                     return reply
         advice = (
-            f"Check the loop's power and its 250 Ω resistor, that the polling address is "
-            f"{settings.polling_address}, and whether the modem needs key_rts = true."
+            "Check the cable, the loop's power and its 250 Ω resistor, that the polling address "
+            f"is {settings.polling_address}, and whether the modem needs key_rts = true."
         )
         heard = heard.removeprefix(request(address, command, self._preambles))
         raise no_reply(f"{self.name} (on {settings.port})", settings.timeout, heard, advice)

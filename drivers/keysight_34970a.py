@@ -23,6 +23,7 @@ MEMORY = 50_000
 MEMORY_OVERFLOW = 1 << 12
 _RANGES = {"volts": (0.1, 1, 10, 100, 300), "amps": (0.01, 0.1, 1), "4-20mA": (0.1,)}
 _UNITS = {"volts": "V", "amps": "A", "4-20mA": "A"}
+_ONLY_FOR = {"wires": "rtd", "alpha": "rtd", "ohms": "thermistor", "type": "thermocouple"}
 _READING = re.compile(rf"\s*({NUMBER})\s*([A-Za-z]*)\s*,\s*({NUMBER})\s*,\s*(\d{{3}})\s*(?:,|$)")
 
 
@@ -54,6 +55,9 @@ class Channel(DriverSettings):
     def _check(self) -> Self:
         if not 1 <= self.channel % 100 <= 40:
             raise ValueError(f"there is no channel {self.channel}; write slot, then 01 to 40")
+        for key, measure in _ONLY_FOR.items():
+            if self.measure != measure and getattr(self, key) != Channel.model_fields[key].default:
+                raise ValueError(f'{key} is not a setting of {self.measure}; use "{measure}"')
         ranges = _RANGES.get(self.measure, ())
         if self.range is not None and self.range not in ranges:
             cure = f"choose from {', '.join(map(str, ranges))}" if ranges else "leave it out"

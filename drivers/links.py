@@ -201,6 +201,7 @@ class LinkPool:
     def __init__(self) -> None:
         self._links: dict[str, Link] = {}
         self._owners: dict[str, str] = {}
+        self._units: dict[tuple[str, int], str] = {}
         self._lock = threading.Lock()
 
     def serial(self, settings: SerialSettings, owner: str = "", key_rts: bool = False) -> Link:
@@ -222,6 +223,16 @@ class LinkPool:
             return VisaWire(settings.address, library, timeout, terminator, line)
 
         return self._share(Link(settings.address, "", new_wire), owner)
+
+    def claim(self, port: str, unit: int, name: str) -> None:
+        """Two devices with one address would answer each other's requests."""
+        with self._lock:
+            first = self._units.setdefault((port, unit), name)
+        if first != name:
+            raise BadSettings(
+                f"{first} and {name} are both unit {unit} on {port}.",
+                "Give each device on a bus its own address.",
+            )
 
     def _share(self, wanted: Link, owner: str) -> Link:
         with self._lock:

@@ -47,10 +47,12 @@ class DriverSettings(BaseModel):
 def _seconds(given: Any) -> Any:
     if not isinstance(given, str):
         return given
-    match = re.fullmatch(r"\s*(\d*\.?\d+)\s*(s|ms)\s*", given)
+    # A comma is a decimal one, unless it could mark thousands.
+    number = r"(?![1-9]\d{0,2},\d{3}\b)(\d+[.,]?\d*|[.,]\d+)"
+    match = re.fullmatch(rf"{number}\s*(ms|min|s|secs?|seconds?)", given.strip().lower())
     if match is None:
         raise ValueError(f'{given!r} is not a time; write it like "0.5 s" or "20 ms"')
-    return float(match[1]) / (1000 if match[2] == "ms" else 1)
+    return float(match[1].replace(",", ".")) * {"ms": 1e-3, "min": 60}.get(match[2], 1)
 
 
 def _command(text: str) -> str:

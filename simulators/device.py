@@ -17,12 +17,16 @@ class Device(ABC):
     """`table` is its table in the rig file: the simulator is set up as that says the device is."""
 
     own_faults: ClassVar[tuple[str, ...]] = ()
+    unit: ClassVar[str | None] = None
 
     def __init__(self, name: str, table: Mapping[str, Any], world: World) -> None:
         self.name, self.table, self.world = name, table, world
         self.sensors = [s for s in world.sensors.values() if s.spec.device == name]
         self.faults = Faults()
         self.streaming = False
+        for sensor in self.sensors:
+            if unit := self.unit_of(sensor):
+                sensor.wire_to(unit)
         self.power_on()
 
     def power_on(self) -> None:
@@ -44,6 +48,13 @@ class Device(ABC):
     def unasked(self) -> bytes:
         """What is due to be sent while `streaming`."""
         return b""
+
+    def unit_of(self, sensor: Sensor) -> str | None:
+        """The unit in which it will show a sensor, so that a misfit is found before it starts."""
+        return self.unit
+
+    def byte_to_damage(self, reply: bytes) -> int:
+        return max(len(reply) - 4, 0)
 
     def bus(self) -> str:
         return str(self.table.get("port") or self.table.get("address") or self.name).strip().upper()

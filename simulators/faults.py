@@ -5,7 +5,7 @@ from dataclasses import dataclass
 LINK_FAULTS = {
     "silence": "the device ignores every request",
     "late_reply": "a reply comes after `delay` real seconds, and holds up those behind it",
-    "torn_frame": "only the first half of a reply is sent",
+    "torn_frame": "the end of a reply is lost",
     "bad_checksum": "a byte of the reply is damaged",
     "disconnect": "the port closes, for all devices on it, and drops new connections",
 }

@@ -7,6 +7,7 @@ UNITS = {"C": "degC", "F": "degF", "K": "K"}
 
 class Readout(LineDevice):
     own_faults = ("swapped", "changed_unit", "sensor_fault")
+    unit = "degC"
 
     def power_on(self) -> None:
         self._unit = "C"

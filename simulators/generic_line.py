@@ -2,10 +2,14 @@
 
 from tauwall.simulators.device import LineDevice
 from tauwall.simulators.scpi import OVERLOAD
+from tauwall.simulators.world import Sensor
 
 
 class Responder(LineDevice):
     own_faults = ("swapped", "overload", "changed_unit")
+
+    def unit_of(self, sensor: Sensor) -> str:
+        return str(sensor.input.get("unit"))
 
     def power_on(self) -> None:
         self.ending = "\r" if self.word("ending", "lf") == "cr" else "\r\n"

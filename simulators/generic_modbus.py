@@ -10,6 +10,9 @@ class RegisterMap(ModbusDevice):
     own_faults = ("swapped", "overload")
     functions = (3, 4, 8)
 
+    def unit_of(self, sensor: Sensor) -> str:
+        return str(sensor.input.get("unit"))
+
     def read(self, address: int, count: int, function: int) -> bytes:
         for sensor in self.sensors:
             kind = np.dtype(str(sensor.input.get("type", "float32")).strip().lower())

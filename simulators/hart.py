@@ -5,6 +5,8 @@ from math import nan
 
 from tauwall.simulators.device import Device
 from tauwall.simulators.modbus import single
+from tauwall.simulators.spec import SimulationError
+from tauwall.simulators.world import Sensor
 
 MAKER, DEVICE_TYPE = 0x26, 0xAB
 VARIABLES = ("primary", "secondary", "tertiary", "quaternary")
@@ -19,6 +21,10 @@ UNITS = {
 }
 
 
+def _variable_of(sensor: Sensor) -> str:
+    return str(sensor.input.get("variable", "primary")).strip().lower()
+
+
 def _check_byte(data: bytes) -> int:
     check = 0
     for byte in data:
@@ -29,12 +35,16 @@ def _check_byte(data: bytes) -> int:
 class Transmitter(Device):
     own_faults = ("swapped", "overload", "changed_unit", "sensor_fault")
 
+    def unit_of(self, sensor: Sensor) -> str | None:
+        if _variable_of(sensor) == "current":
+            return "mA"
+        if sensor.spec.quantity not in UNITS:
+            raise SimulationError(f"HART has no unit for {sensor.name}; read its loop current.")
+        return UNITS[sensor.spec.quantity][0][0]
+
     def power_on(self) -> None:
         self._polling_address = int(self.table.get("polling_address", 0))
-        self._wired = {
-            str(sensor.input.get("variable", "primary")).strip().lower(): sensor
-            for sensor in self.sensors
-        }
+        self._wired = {_variable_of(sensor): sensor for sensor in self.sensors}
 
     @property
     def _device_id(self) -> bytes:
@@ -69,7 +79,7 @@ class Transmitter(Device):
 
     def _variable(self, name: str) -> bytes:
         sensor = self._wired.get(name)
-        if sensor is None or sensor.spec.quantity not in UNITS:
+        if sensor is None:
             return bytes([NOT_USED]) + single(nan)
         unit, code = UNITS[sensor.spec.quantity]["changed_unit" in self.faults]
         return bytes([code]) + single(sensor.now(unit), sensor)

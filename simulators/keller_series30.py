@@ -3,13 +3,21 @@
 from math import inf, nan
 
 from tauwall.simulators.modbus import ModbusDevice, single, span
+from tauwall.simulators.world import Sensor
 
 CHANNELS = {0: "CH0", 2: "P1", 4: "P2", 8: "TOB1"}
+
+
+def _channel_of(sensor: Sensor) -> str:
+    return str(sensor.input.get("channel", "P1")).strip().upper()
 
 
 class Series30(ModbusDevice):
     own_faults = ("swapped", "overload", "sensor_fault")
     most_registers = 2
+
+    def unit_of(self, sensor: Sensor) -> str:
+        return "degC" if _channel_of(sensor) == "TOB1" else "bar"
 
     def read(self, address: int, count: int, function: int) -> bytes:
         if address in CHANNELS and count == 2:
@@ -20,8 +28,8 @@ class Series30(ModbusDevice):
 
     def _channel(self, name: str) -> bytes:
         for sensor in self.sensors:
-            if str(sensor.input.get("channel", "P1")).strip().upper() == name:
-                value = sensor.now("degC" if name == "TOB1" else "bar")
+            if _channel_of(sensor) == name:
+                value = sensor.now(self.unit_of(sensor))
                 if "overload" in self.faults:
                     value = inf
                 return single(nan if "sensor_fault" in self.faults else value, sensor)

@@ -11,6 +11,7 @@ SATURATION = 1.01
 class T7(ModbusDevice):
     own_faults = ("swapped", "overload")
     usual_mode = "tcp"
+    unit = "V"
 
     def power_on(self) -> None:
         self._wired = {int(sensor.input.get("channel", 0)): sensor for sensor in self.sensors}

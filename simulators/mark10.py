@@ -13,6 +13,7 @@ MOST_AT_ONCE = 5000
 
 class Indicator(LineDevice):
     own_faults = ("swapped", "overload", "changed_unit")
+    unit = "N"
 
     def power_on(self) -> None:
         self._rate, self._started, self._taken = 0, 0.0, 0

@@ -87,6 +87,10 @@ class ModbusDevice(Device):
         """A valid frame, for any unit, has passed on the bus."""
         return
 
+    def byte_to_damage(self, reply: bytes) -> int:
+        """Modbus TCP leaves its data to TCP's own checksum, so only a header can be wrong."""
+        return 2 if self.mode == "tcp" else super().byte_to_damage(reply)
+
     def next_request(self, heard: bytearray) -> bytes | None:
         take = {"rtu": _rtu_request, "ascii": _ascii_request, "tcp": _tcp_request}[self.mode]
         request = take(heard)

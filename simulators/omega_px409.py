@@ -6,6 +6,7 @@ from tauwall.simulators.device import NOT_A_READING, LineDevice
 class PX409(LineDevice):
     own_faults = ("swapped", "overload", "changed_unit")
     ending = "\r\n>"
+    unit = "PSI"
 
     def reply(self, command: str) -> str:
         if command == "SNR":

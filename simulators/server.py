@@ -29,9 +29,9 @@ class _Client:
             return
         late = device.faults.take("late_reply")
         if device.faults.take("torn_frame"):
-            reply = reply[: max(len(reply) // 2, 1)]
+            reply = reply[: max(len(reply) - 5, len(reply) // 2)]
         elif device.faults.take("bad_checksum"):
-            at = max(len(reply) - 4, 0)
+            at = device.byte_to_damage(reply)
             reply = reply[:at] + bytes([reply[at] ^ 0x80]) + reply[at + 1 :]
         self.replies[device].append((perf_counter() + (late.delay if late else 0), reply))
 

@@ -9,6 +9,7 @@ SOME_ERROR = 1
 class Mag6000(ModbusDevice):
     own_faults = ("swapped", "sensor_fault")
     functions = (3, 16)
+    unit = "m^3/s"
 
     def read(self, address: int, count: int, function: int) -> bytes:
         if (address, count) == (3002, 2):

@@ -41,7 +41,8 @@ class SensorSpec:
     still be read with `SimulatedRig.reading`.
 
     An analog sensor has a `raw_unit` ("V", "mV", "A", "mA", "ohm" …), and SI = `scale` × raw +
-    `offset`. Without one, the device reports the quantity itself, in its own unit.
+    `offset`. Without one, a digital device reports the quantity itself, and an analog one sees
+    0–10 V or 4–20 mA over `full_scale`.
 
     The errors are in SI. `zero_offset` is always there, so a zero removes it. `gain_error` (a
     fraction) and `offset_error` act only under flow. `noise` is the standard deviation of the

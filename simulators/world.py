@@ -3,17 +3,28 @@
 import threading
 import zlib
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tauwall.simulators import laws
 from tauwall.simulators.spec import Clock, RigSpec, SensorSpec, SimulationError
-from tauwall.simulators.units import from_base, to_base
+from tauwall.simulators.units import base_unit, from_base, to_base
 
 Array = NDArray[np.float64]
 
-QUANTITIES = ("dp", "flow", "velocity", "force", "side_force", "pitot", "temperature")
+# Each quantity's unit, and a sensor's span where none is given.
+QUANTITIES = {
+    "dp": ("Pa", 1e5),
+    "flow": ("m^3/s", 0.1),
+    "velocity": ("m/s", 20.0),
+    "force": ("N", 100.0),
+    "side_force": ("N", 100.0),
+    "pitot": ("Pa", 1e5),
+    "temperature": ("degC", 100.0),
+}
+USUAL_SIGNALS = {"V": (0.0, 10.0), "A": (0.004, 0.02), "ohm": (100.0, 138.5)}
 LAGS_TO_SETTLE = 6.0
 TURBULENCE_TIME = 0.25
 RINGING_HERTZ = 1.3
@@ -164,6 +175,25 @@ class Sensor:
             return from_base(value, unit)
         raw = (value - spec.offset) / spec.scale
         return raw if unit == spec.raw_unit else from_base(to_base(raw, spec.raw_unit), unit)
+
+    def wire_to(self, unit: str) -> None:
+        """Fit the sensor to a device that shows `unit`, or refuse."""
+        spec, (own_unit, usual_span) = self.spec, QUANTITIES[self.spec.quantity]
+        signal = spec.raw_unit or own_unit
+        if signal == unit or base_unit(signal) == base_unit(unit):
+            return
+        if base_unit(unit) == own_unit:
+            self.spec = replace(spec, raw_unit=None)
+        elif spec.raw_unit is None and base_unit(unit) in USUAL_SIGNALS:
+            # It is yet to be calibrated, so any line will do.
+            low, high = USUAL_SIGNALS[base_unit(unit)]
+            scale = (spec.full_scale or usual_span) / (high - low)
+            self.spec = replace(spec, raw_unit=base_unit(unit), scale=scale, offset=-low * scale)
+        else:
+            raise SimulationError(
+                f"{spec.device} reads {self.name} in {unit}, but its signal is in {signal}. "
+                f"Give it a scale or calibration from {unit}, or another input."
+            )
 
     def now(self, unit: str) -> float:
         return float(self.output(np.array([self._world.clock.now()]), unit)[0])
