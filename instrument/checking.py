@@ -11,9 +11,9 @@ from tauwall.drivers.errors import DeviceError, LinkLost, Silence
 from tauwall.instrument.acquisition.devices import RigDevices, span_of
 from tauwall.instrument.calibration.in_rig import calibration_warnings
 from tauwall.instrument.present.numbers import ABSENT, significant
+from tauwall.instrument.present.quantities import usual
 from tauwall.instrument.present.sheet import Grid, Sheet, Text
 from tauwall.instrument.rig import Rig
-from tauwall.instrument.units import DIMENSIONS, conversion
 from tauwall.reduction.errors import InputError
 
 _PATIENCE = 5.0  # real seconds for a first reading, beyond the device's own interval
@@ -48,17 +48,6 @@ class SensorCheck:
     unit: str = ""
     value: float | None = None
     problem: str = ""
-
-
-def usual(value: float, dimension: str) -> str:
-    """An SI value in the unit that people use for it.
-
-    >>> usual(0.0125, "flow")
-    '12.5 L/s'
-    """
-    unit = DIMENSIONS[dimension].usual
-    to_si = conversion(unit, dimension)
-    return f"{significant((value - to_si.offset) / to_si.scale)} {unit.replace('degC', '°C')}"
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 from tauwall.instrument.calibration.file import Calibration, calibration_text
 from tauwall.instrument.files import PathLike, write_text
 from tauwall.instrument.present.numbers import plus_minus, significant
-from tauwall.instrument.present.sheet import Chart, Facts, Grid, Series, Sheet
+from tauwall.instrument.present.sheet import Block, Chart, Facts, Grid, Series, Sheet
 from tauwall.instrument.rig import Rig
 from tauwall.instrument.units import DIMENSIONS, as_measured, as_positive, conversion
 from tauwall.reduction.arrays import Array
@@ -159,7 +159,7 @@ class CalibrationResult:
             plus_minus(each.value * factor, each.u95 * factor)
             for each in (self.slope, self.intercept)
         )
-        return f"load [{unit}] = ({slope}) × signal [{file.raw_unit}] + ({intercept})"
+        return f"load in {unit} = ({slope}) × signal in {file.raw_unit} + ({intercept})"
 
     def _facts(self) -> Facts:
         (unit, factor), file = self._shown_unit, self.calibration
@@ -192,18 +192,18 @@ class CalibrationResult:
             both = (("Loading", rising, 0), ("Unloading", ~rising, 1))
             return [Series(name, x[m], y[m], colour=shade) for name, m, shade in both if m.any()]
 
-        load_label, signal_label = f"Load [{unit}]", f"Signal [{file.raw_unit}]"
+        load_label, signal_label = f"Load ({unit})", f"Signal ({file.raw_unit})"
         fitted = Series("Fit", signal, line, "reference")
         zero = Series("Fit, with its 95 % band", line, 0 * line, "reference", y_error=band)
         rows = [
             ["up" if up else "down", significant(y, 6), significant(x, 6), significant(off, 3)]
             for up, y, x, off in zip(rising, load, raw, residuals, strict=True)
         ]
-        blocks = [
+        blocks: list[Block] = [
             self._facts(),
-            Chart("Residuals", load_label, f"Residual [{unit}]", [*ways(load, residuals), zero]),
+            Chart("Residuals", load_label, f"Residual ({unit})", [*ways(load, residuals), zero]),
             Chart("Load against signal", signal_label, load_label, [*ways(raw, load), fitted]),
-            Grid("Readings", ["Way", load_label, signal_label, f"Residual [{unit}]"], rows),
+            Grid("Readings", ["Way", load_label, signal_label, f"Residual ({unit})"], rows),
         ]
         answer = [self._equation(), f"Each ± is 95 %. Made on {file.date}; due on {file.due}."]
         if file.lever_ratio != 1:

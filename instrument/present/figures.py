@@ -181,7 +181,9 @@ def _draw_bars(canvas: MatplotlibFigure, axes: Axes, bars: Bars) -> None:
     drawn = axes.barh(
         places, values, 0.62, xerr=errors, color=PALETTE[0], error_kw={"lw": 0.8, "capsize": 2}
     )
-    texts = [f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}" for value in values]
+    largest = np.abs(values[np.isfinite(values)]).max(initial=0.0) or 1.0
+    places_shown = max(2 - int(np.floor(np.log10(largest))), 0)
+    texts = [f"{value:.{places_shown}f}" for value in values]
     axes.bar_label(drawn, [text.replace("-", "−") for text in texts], padding=3, fontsize=8)
     axes.set_yticks(places, names)
     axes.set(xlabel=label(bars.value_label), ylim=(max(len(names), 1) - 0.4, -0.6))

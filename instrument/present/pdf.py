@@ -42,6 +42,7 @@ _MARGIN = 18 * mm
 _WIDTH = A4[0] - 2 * _MARGIN
 _PADDING = 3.5
 _TABLE_SIZES = (8.0, 7.5, 7.0, 6.5)
+_SHORT_TABLE = 12
 _LONGEST_WORD = 16  # in ems; a longer one, such as a hash, may be broken
 
 
@@ -101,16 +102,22 @@ def _ems(text: str, font: str = _REGULAR) -> float:
     return float(pdfmetrics.stringWidth(printable(text), font, 1)) + 0.1
 
 
+def _gutter(numeric: Sequence[bool], column: int) -> float:
+    """Ems between numbers set right and the words that follow them."""
+    return float(column > 0 and numeric[column - 1] and not numeric[column])
+
+
 def _column_ems(grid: Grid) -> list[tuple[float, float]]:
     """The least width of each column, with every number whole, and the width it would like."""
-    widths = []
-    for index, numeric in enumerate(grid.numeric_columns):
+    widths, kinds = [], grid.numeric_columns
+    for index, numeric in enumerate(kinds):
         heading, cells = grid.headings[index], {row[index] for row in grid.rows}
         whole = max(map(_ems, cells), default=0)
         words = [_ems(word, _BOLD) for word in heading.split()]
         words += [_ems(word) for cell in cells for word in cell.split()]
         least = max(min(max(words, default=1), _LONGEST_WORD), whole if numeric else min(whole, 9))
-        widths.append((least, max(least, whole, _ems(heading, _BOLD))))
+        liked, gutter = max(least, whole, _ems(heading, _BOLD)), _gutter(kinds, index)
+        widths.append((least + gutter, liked + gutter))
     return widths
 
 
@@ -140,7 +147,9 @@ def _grid(grid: Grid) -> Iterator[Flowable]:
     least, liked = ([size * pair[end] + 2 * _PADDING for pair in ems] for end in (0, 1))
 
     def cell(text: str, column: int, font: str) -> Paragraph:
-        return _text(text, size, font, alignment=TA_RIGHT if numeric[column] else 0)
+        if numeric[column]:
+            return _text(text, size, font, alignment=TA_RIGHT)
+        return _text(text, size, font, leftIndent=_gutter(numeric, column) * size)
 
     rules = [
         ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
@@ -186,7 +195,9 @@ def _story(sheet: Sheet, imprint: str) -> Iterator[Flowable]:
             yield _figure(block, next(numbers), sheet.simulated)
             continue
         if block.title:
-            yield CondPageBreak(32 * mm)
+            rows_kept = 0 if isinstance(block, Text) else len(block.rows)
+            # A short table moves whole to the next page; a long one starts wherever some rows fit.
+            yield CondPageBreak(24 * mm + 16 * (rows_kept if rows_kept <= _SHORT_TABLE else 3))
             yield _text(block.title, 11, _BOLD, _ACCENT, spaceBefore=12, spaceAfter=5)
         if isinstance(block, Text):
             yield from (_text(paragraph, 8.5, spaceAfter=4) for paragraph in block.paragraphs)
@@ -194,6 +205,7 @@ def _story(sheet: Sheet, imprint: str) -> Iterator[Flowable]:
             rows = [[_text(name, 8, colour=_SOFT), _text(value, 8)] for name, value in block.rows]
             rule = ("LINEBELOW", (0, 0), (-1, -1), 0.4, _RULE)
             yield _table(rows, [0.28 * _WIDTH, 0.72 * _WIDTH], [rule])
+            yield Spacer(0, 6)
         elif isinstance(block, Grid) and block.headings:
             yield from _grid(block)
 

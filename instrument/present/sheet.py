@@ -35,7 +35,7 @@ class Grid:
     @property
     def numeric_columns(self) -> list[bool]:
         """Which columns hold only short numbers, and so are set flush right and never broken."""
-        number = re.compile(r"[-−+<>≤≥±–]?\s?[\d.].{0,24}|–?")
+        number = re.compile(r"[-−+<>≤≥±–]?\s?[\d.].{0,22}|–?")
         return [
             all(number.fullmatch(row[index]) for row in self.rows)
             for index in range(len(self.headings))
