@@ -67,12 +67,14 @@ def _fit(y: Array, u: Array, kappa: float, known: dict[int, Estimate]) -> list[E
     def solved(log_delta: float) -> OptimizeResult:
         start[3] = log_delta
         values, scatter = np.clip(start, low + 1e-9, high - 1e-9)[free], 0.01
-        for _ in range(4):  # the scatter sets the weight of what is known, and comes from the fit
+        for _ in range(30):  # the scatter sets the weight of what is known, and comes from the fit
             found = least_squares(
                 residuals, values, bounds=(low[free], high[free]), x_scale="jac", args=(scatter,)
             )
-            values = found.x
+            values, before = found.x, scatter
             scatter = max(float(np.sqrt(2 * found.cost / (len(found.fun) - len(free)))), 1e-7)
+            if abs(scatter / before - 1) < 0.01:
+                break
         return found
 
     # The layer's edge may lie inside the profile, or far above its top.

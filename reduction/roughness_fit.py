@@ -94,7 +94,7 @@ class _Data:
         self.weight = weight / np.sqrt(np.mean(weight**2))
 
     def residuals(self, model: RoughnessModel, x: Array) -> Array:
-        return _with(model, x).at_log(x[_K] - self.log_length) - self.shift
+        return np.asarray(_with(model, x).at_log(x[_K] - self.log_length) - self.shift)
 
     def judged(self, curve: Curve, residuals: Array, parameters: int, has_k: bool) -> Fit:
         count = len(residuals)
@@ -114,7 +114,7 @@ def _solve(data: _Data, model: RoughnessModel, starts: Sequence[Array], free: li
     def weighted(values: Array, start: Array) -> Array:
         x = start.copy()
         x[free] = values
-        return data.weight * data.residuals(model, x)
+        return np.asarray(data.weight * data.residuals(model, x))
 
     bounds = (_LOW[free], _HIGH[free])
     tries = [

@@ -7,7 +7,6 @@ A profile is one row.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import fftconvolve
 
 from tauwall.reduction.arrays import Array
 
@@ -48,6 +47,8 @@ def remove_waviness(heights: Array, spacing: tuple[float, float], cutoff: float)
 
     `spacing` is between rows, then along them. At ends and gaps the weights are renormalised.
     """
+    from scipy.signal import fftconvolve  # slow to import, and only a cut-off needs it
+
     known = np.isfinite(heights)
     blurred = np.stack([np.where(known, heights, 0.0), known.astype(float)])
     for axis, (size, step) in enumerate(zip(heights.shape, spacing, strict=True), start=1):

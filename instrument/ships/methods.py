@@ -56,9 +56,19 @@ def method_name(text: str) -> str:
 
 def curve_for(method: str, roughness: Roughness) -> Curve | None:
     """What the method works from, or None if that is not known."""
-    if method != "townsin":
-        return roughness.curve
-    return Curve(RoughnessModel("none", 0.41, 1.0), roughness.ahr) if roughness.ahr else None
+    if method == "townsin":
+        return Curve(RoughnessModel("none", 0.41, 1.0), roughness.ahr) if roughness.ahr else None
+    is_rough = roughness.curve and roughness.curve.k.value and not roughness.is_bound
+    return roughness.curve if is_rough or method != "hakim" else None
+
+
+def lacking(method: str, roughness: Roughness) -> str:
+    """Why a method gave no result."""
+    if curve_for(method, roughness):
+        return "has no solution"
+    if method == "townsin":
+        return "needs --ahr"
+    return "needs a rough surface" if roughness.curve else "needs more than an AHR"
 
 
 def delta_cf(method: str, curve: Curve, ship: Condition, draw: Draw, speed: Array) -> Array:

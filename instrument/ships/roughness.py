@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from tauwall.instrument.analysis import Result
 from tauwall.instrument.present.numbers import shown
 from tauwall.instrument.surfaces.fits import fit_run, measured_points
 from tauwall.instrument.typed import Given, share_estimate, typed_estimate
@@ -18,7 +19,6 @@ from tauwall.reduction.roughness_fit import Curve
 from tauwall.reduction.uncertainty import Estimate, propagate
 
 if TYPE_CHECKING:
-    from tauwall.instrument.analysis import Result
     from tauwall.instrument.surfaces.scan import Scan
 
 _A_GUESS = "Such estimates often miss by a factor of two, which the ± leaves out."
@@ -152,43 +152,43 @@ def from_scan(scan: "Scan", choice: ModelChoice) -> Roughness:
     return replace(found, ahr=scan.ahr, warnings=scan.warnings)
 
 
-def from_result(result: "Result", choice: ModelChoice) -> Roughness:
+def from_result(result: Result, choice: ModelChoice) -> Roughness:
     """The reduction's own curve, or the named model (or the "best") fitted to the run."""
     if choice != ModelChoice(choice.name):
         raise InputError("A run's curve is fitted, so give no coefficients or constants with it.")
     lengths, shifts = measured_points(result)
     found = Roughness(
-        result.name,
+        f"the run {result.run.title}",
         None,
         measured=(min(x.value for x in lengths), max(x.value for x in lengths)),
         fully_rough=result.regime == "fully_rough",
         warnings=tuple(result.warnings),
         simulated=result.simulated,
     )
-    if choice.name:
-        fits = fit_run(result, model=choice.name)
+    name = choice.name or "nikuradse"
+    model = named_model("nikuradse" if name.lower() == "best" else name, result.constants)
+    # The reduction's k_s is already the fit of these two.
+    has_ks = model.name == "nikuradse" or (model.name == "fully-rough" and found.fully_rough)
+    if name.lower() == "best" or not has_ks:
+        fits = fit_run(result, model=name)
         if fits.chosen.shows_roughness:
             return replace(found, curve=fits.chosen.curve, warnings=fits.warnings)
-    model = named_model("nikuradse", result.constants)
+        model = named_model("nikuradse", result.constants)
     if result.ks is not None:
         return replace(found, curve=Curve(model, result.ks))
-    bound = _value(result.ks_upper_bound)
-    if not math.isfinite(bound):
-        raise InputError(f"{result.name} gives neither a k_s nor a bound on it.")
+    bound = result.ks_upper_bound
+    if bound is None or not math.isfinite(bound):
+        raise InputError(f"{result.run.title} gives neither a k_s nor a bound on it.")
     if any(shift.value < -shift.u95 for shift in shifts):
         advice = "ΔU⁺ is below zero in this run. To carry that to a ship, use --model three-regime."
         found = replace(found, warnings=(*found.warnings, advice))
     return replace(found, curve=Curve(model, Estimate(bound)), is_bound=True)
 
 
-def _value(number: Any) -> float:
-    return math.nan if number is None else float(getattr(number, "value", number))
-
-
 def describe_roughness(
     choice: ModelChoice,
     *,
-    result: "Result | None" = None,
+    result: Result | None = None,
     ks: Given | None = None,
     fouling: str | None = None,
     biofilm: Given | None = None,

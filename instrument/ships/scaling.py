@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from tauwall.instrument.analysis import Result
 from tauwall.instrument.present.sheet import Sheet
 from tauwall.instrument.ships import methods
 from tauwall.instrument.ships.condition import Condition, Penalty, penalty_json, ship_condition
@@ -16,9 +17,6 @@ from tauwall.reduction.errors import InputError
 from tauwall.reduction.roughness import FULLY_ROUGH_K_PLUS
 from tauwall.reduction.roughness_fit import Curve
 from tauwall.reduction.uncertainty import Draw, Estimate, Source, monte_carlo, propagate
-
-if TYPE_CHECKING:
-    from tauwall.instrument.analysis import Result
 
 FAR_FROM_LINEAR = 0.25  # of k's U95 over k
 _SPEEDS = np.linspace(0.4, 1.2, 17)  # of the ship's own
@@ -57,7 +55,7 @@ class ShipResult:
         return self.penalty.get(name)
 
     def __repr__(self) -> str:
-        return f"ShipResult({headline(self.condition, self.penalty, self.roughness.is_bound)})"
+        return f"ShipResult({headline(self.condition, self.penalty)})"
 
     @property
     def method_spread(self) -> tuple[float, float] | None:
@@ -131,22 +129,34 @@ def _is_finite(penalty: Penalty) -> bool:
     return all(math.isfinite(x.value) and math.isfinite(x.u95) for x in penalty.values())
 
 
+def _costs(
+    method: str, roughness: Roughness, ship: Condition, scope: str, speeds: Array | None = None
+) -> list[Penalty]:
+    curve = methods.curve_for(method, roughness)
+    if curve is None:
+        raise InputError(f"The method {method} {methods.lacking(method, roughness)}.")
+    methods.refuse_too_rough(curve, ship)
+    penalties = _penalties(method, curve, ship, speeds)
+    if not (roughness.is_bound and roughness.measured) or method == "townsin":
+        return penalties
+    # At a k⁺ below the run's, the model is 0; but the run only showed ΔU⁺ to be below this.
+    unseen = curve.model.delta_u_plus(curve.k.value / roughness.measured[0])
+    level = Curve(replace(curve.model, floor=float(unseen)), Estimate(0.0))
+    pairs = zip(penalties, _penalties(method, level, ship, speeds), strict=True)
+    return [_up_to(max(pair, key=lambda p: p["delta_cf"].value), scope) for pair in pairs]
+
+
 def penalty_of(
     roughness: Roughness, ship: Condition, method: str = "granville", scope: str = ""
 ) -> Penalty:
     """What the roughness costs by one method. Bounds with one `scope` add up as one error."""
-    curve = methods.curve_for(method, roughness)
-    if curve is None:
-        needed = "--ahr, or a scan of 50 mm or more" if method == "townsin" else "more than an AHR"
-        raise InputError(f"The method {method} needs {needed}.")
-    methods.refuse_too_rough(curve, ship)
-    penalty = _penalties(method, curve, ship)[0]
+    penalty = _costs(method, roughness, ship, scope)[0]
     if not _is_finite(penalty) or penalty["cf_rough"].value <= 0:
         raise InputError(
             f"The method {method} has no solution for this roughness on this ship. "
             "Check the units and the model's coefficients."
         )
-    return _up_to(penalty, scope) if roughness.is_bound and method != "townsin" else penalty
+    return penalty
 
 
 def range_warnings(roughness: Roughness, ship: Condition) -> list[str]:
@@ -203,17 +213,12 @@ def scale_to_ship(roughness: Roughness, ship: Condition, method: str | None = No
 
 
 def _over_speed(roughness: Roughness, ship: Condition, method: str) -> dict[float, Penalty]:
-    speeds, curve = _SPEEDS * ship.speed.value, methods.curve_for(method, roughness)
-    penalties = _penalties(method, curve, ship, speeds) if curve else []
-    bounded = roughness.is_bound and method != "townsin"
-    return {
-        speed: _up_to(penalty, "") if bounded else penalty
-        for speed, penalty in zip(speeds.tolist(), penalties, strict=True)
-        if _is_finite(penalty)
-    }
+    speeds = _SPEEDS * ship.speed.value
+    pairs = zip(speeds.tolist(), _costs(method, roughness, ship, "", speeds), strict=True)
+    return {speed: penalty for speed, penalty in pairs if _is_finite(penalty)}
 
 
-def ship_cost_line(result: "Result", ship: str = "kcs") -> str:
+def ship_cost_line(result: Result, ship: str = "kcs") -> str:
     """One line on what a reduced run's surface would cost a ship; "" if the run cannot say."""
     condition = ship_condition(ship)
     try:
@@ -222,5 +227,5 @@ def ship_cost_line(result: "Result", ship: str = "kcs") -> str:
     except InputError:
         return ""
     caveat = ", beyond the measured range" if range_warnings(roughness, condition) else ""
-    line = headline(condition, penalty, roughness.is_bound).removesuffix(".")
+    line = headline(condition, penalty).removesuffix(".")
     return f"{line} (Granville, nikuradse{caveat})."

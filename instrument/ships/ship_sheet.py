@@ -1,5 +1,6 @@
 """What a ship's penalty has to say."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from tauwall.instrument.present.numbers import ABSENT, shown, significant
 from tauwall.instrument.present.sheet import Bars, Block, Chart, Facts, Grid, Series, Sheet, Text
 from tauwall.instrument.ships.condition import KNOT, Condition, Penalty
-from tauwall.instrument.ships.methods import METHODS
+from tauwall.instrument.ships.methods import METHODS, lacking
 from tauwall.instrument.surfaces.curve_text import coefficients_text, length_symbol
 from tauwall.reduction.ks_estimates import FOULING_CLASSES
 from tauwall.reduction.roughness import named_model
@@ -51,11 +52,12 @@ def amount(estimate: Estimate | None, scale: float = 1.0, unit: str = "") -> str
     return f"{value} ({low} to {high}) {unit}".rstrip()
 
 
-def headline(ship: Condition, penalty: Penalty, is_bound: bool = False) -> str:
+def headline(ship: Condition, penalty: Penalty) -> str:
     def change(key: str, scale: float, unit: str, words: tuple[str, str]) -> str:
         estimate = penalty[key]
         if estimate.value < 0:
-            flipped = estimate * -1
+            ends = estimate.interval and (-estimate.interval[1], -estimate.interval[0])
+            flipped = replace(estimate * -1, interval=ends)
             return f"{amount(flipped, scale, unit)} {words[1]}"
         return f"{amount(estimate, scale, unit).replace('≤', 'at most')} {words[0]}"
 
@@ -65,7 +67,7 @@ def headline(ship: Condition, penalty: Penalty, is_bound: bool = False) -> str:
         parts.append(f"or {change('speed_loss', 1 / KNOT, 'kn', ('slower', 'faster'))}")
     elif "added_effective_power" in penalty:
         parts.append(f"{change('added_effective_power', 1e-3, 'kW', ('more', 'less'))} power")
-    if is_bound and not penalty["delta_cf"].u95 and not penalty["delta_cf"].value:
+    if not (penalty["delta_cf"].u95 or penalty["delta_cf"].value):
         parts = ["no added friction"]
     return f"{ship.label}: {', '.join(parts)}."
 
@@ -108,8 +110,7 @@ def _methods(result: "ShipResult") -> Grid:
             added = amount(one.penalty["delta_cf"], 1e3), amount(one.penalty["delta_cf_percent"])
             rows.append([method.label, *added, "; ".join(one.outside) or "within"])
         else:
-            lacking = "needs --ahr" if name == "townsin" else "no result"
-            rows.append([method.label, ABSENT, ABSENT, lacking])
+            rows.append([method.label, ABSENT, ABSENT, lacking(name, result.roughness)])
     note = ""
     if spread := result.method_spread:
         low, high = (significant(end, 3) for end in spread)
@@ -153,7 +154,7 @@ def ship_sheet(result: "ShipResult") -> Sheet:
         blocks.append(Bars("Uncertainty budget of ΔC_F", "Share of U95² [%]", names, shares))
     blocks += [surface, Facts("Ship", ship.facts()), Text("", [MEANING])]
     answer = [
-        headline(ship, penalty, result.roughness.is_bound),
+        headline(ship, penalty),
         f"Method: {METHODS[result.method].label}; {summary}.",
     ]
     return Sheet("Full-scale drag", answer, blocks, result.warnings, result.roughness.simulated)

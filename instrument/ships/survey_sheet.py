@@ -98,8 +98,8 @@ def survey_sheet(result: "SurveyResult") -> Sheet:
             label = "Change in ΔC_F [percentage points]"
             blocks.append(Bars(f"Change since {when}", label, list(moved), values, limits))
     method = (
-        "Each place's k_s is scaled by Granville's method with the nikuradse model, and weighted by "
-        "its share of the wetted area. The ± also leaves out how well a place stands for its zone."
+        "Each place's k_s is scaled by Granville's method with the nikuradse model, and weighted "
+        "by its share of the wetted area. The ± leaves out how well a place stands for its zone."
     )
     blocks += [
         penalty_facts("Whole hull", result.penalty),

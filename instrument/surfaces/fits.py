@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from tauwall.instrument.analysis import Result, reduce_file
 from tauwall.instrument.files import PathLike
 from tauwall.instrument.present.numbers import ABSENT, shown, significant
 from tauwall.instrument.present.sheet import Block, Chart, Facts, Grid, Series, Sheet
@@ -19,21 +20,16 @@ from tauwall.reduction.roughness import MODEL_NAMES, named_model
 from tauwall.reduction.roughness_fit import Fit, fit_model
 from tauwall.reduction.uncertainty import Estimate
 
-if TYPE_CHECKING:
-    from tauwall.instrument.analysis import Result
-
 AS_GOOD = 2.0  # scores closer than this do not tell two models apart
 
 
 def reduced(
-    run: "PathLike | Result",
+    run: PathLike | Result,
     smooth: PathLike | None = None,
     rig: PathLike | None = None,
     options: ReadOptions | None = None,
-) -> "Result":
+) -> Result:
     """A run file or table, reduced; or a result as it is."""
-    from tauwall.instrument.analysis import Result, reduce_file
-
     if not isinstance(run, Result):
         return reduce_file(run, smooth=smooth, rig=rig, options=options)
     if smooth or rig:
@@ -41,7 +37,7 @@ def reduced(
     return run
 
 
-def measured_points(result: "Result") -> tuple[list[Estimate], list[Estimate]]:
+def measured_points(result: Result) -> tuple[list[Estimate], list[Estimate]]:
     """ν/u_τ and ΔU⁺ at each point that has a ΔU⁺."""
     pairs = [
         (point.viscous_length, point.delta_u_plus)
@@ -49,7 +45,7 @@ def measured_points(result: "Result") -> tuple[list[Estimate], list[Estimate]]:
         if point.viscous_length and point.delta_u_plus
     ]
     if not pairs:
-        raise InputError(f"{result.name} has no turbulent point, so it gives no ΔU⁺.")
+        raise InputError(f"{result.run.title} has no turbulent point, so it gives no ΔU⁺.")
     return [length for length, _ in pairs], [shift for _, shift in pairs]
 
 
@@ -182,7 +178,7 @@ def _doubts(fit: Fit, shifts: list[Estimate]) -> list[str]:
     return doubts
 
 
-def fit_run(result: "Result", *, model: str | None = None, k: Given | None = None) -> Fits:
+def fit_run(result: Result, *, model: str | None = None, k: Given | None = None) -> Fits:
     """Fit every model. With `k`, the curves are written for that length, and C_s takes the fit."""
     lengths, shifts = measured_points(result)
     fits = [fit_model(named_model(name, result.constants), lengths, shifts) for name in MODEL_NAMES]
@@ -191,11 +187,13 @@ def fit_run(result: "Result", *, model: str | None = None, k: Given | None = Non
     asked = (model or "best").strip().lower()
     chosen = next(iter(ranked)) if asked == "best" else named_model(asked).name
     if not math.isfinite(ranked[chosen].curve.k.u95):
-        raise InputError(f"{chosen} cannot be fitted to {result.name}. Choose another --model.")
+        raise InputError(
+            f"{chosen} cannot be fitted to {result.run.title}. Choose another --model."
+        )
     if k is not None:
         length = typed_estimate(k, "length", "k").value
         for name, fit in ranked.items():
             if fit.shows_roughness:
                 ranked[name] = replace(fit, curve=fit.curve.on_scale(length))
     warnings = (*result.warnings, *_doubts(ranked[chosen], shifts))
-    return Fits(result.name, ranked, chosen, lengths, shifts, warnings, result.simulated)
+    return Fits(result.run.title, ranked, chosen, lengths, shifts, warnings, result.simulated)

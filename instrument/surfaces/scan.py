@@ -164,9 +164,7 @@ class Scans:
         lengths_named = ["k_a", "k_rms", "k_p", "Rt50", "k_s, Flack", "k_s, Chan"]
         headings = ["Scan", *(f"{name} [µm]" for name in lengths_named), "Sk", "Ku", "ES"]
         places = sum(bool(scan.rt50) for scan in self.scans)
-        answer = (
-            f"AHR = {shown(self.ahr, 1e6, 'µm')}, from {places} places (the ITTC asks for 100)."
-        )
+        answer = f"AHR = {shown(self.ahr, 1e6, 'µm')}, from {places} of the ITTC's 100 places."
         return Sheet(
             "Surfaces",
             [answer if places else "No scan is 50 mm long, so there is no AHR."],
@@ -202,7 +200,7 @@ def _cropped(heights: Heights, start: Given | None, end: Given | None) -> Height
     inside = (x >= low - step / 2) & (x <= high + step / 2)
     if inside.sum() < 2:
         raise InputError(
-            f"--from and --to leave nothing: the scan runs from {_length(x[0])} to {_length(x[-1])}."
+            f"--from and --to leave nothing of a scan from {_length(x[0])} to {_length(x[-1])}."
         )
     return replace(heights, values=heights.values[:, inside], start=float(x[inside][0]))
 

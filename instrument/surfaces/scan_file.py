@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from tauwall.instrument.files import PathLike
 from tauwall.instrument.tables import Column, ReadOptions, Table, read_table
-from tauwall.instrument.tables.columns import as_unit
 from tauwall.instrument.units import conversion, find_conversion, parse_quantity
 from tauwall.reduction.arrays import Array
 from tauwall.reduction.errors import InputError
@@ -48,8 +47,7 @@ def _stated(table: Table, pattern: str) -> str | None:
 
 def _heights(table: Table, columns: list[Column], told: _Told) -> Array:
     """The columns side by side, in metres."""
-    own = as_unit(columns[0].unit) or columns[0].unit
-    own = own if find_conversion(own, "length") else _stated(table, "value units?|z units?|units?")
+    own = columns[0].unit or _stated(table, "value units?|z units?|units?")
     if not (unit := told.unit or own):
         raise InputError(f"{table.path} does not give the heights' unit. Give it like --unit um.")
     try:

@@ -9,7 +9,7 @@ import numpy as np
 
 from tauwall.instrument.files import PathLike
 from tauwall.instrument.present.numbers import shown, significant
-from tauwall.instrument.present.sheet import Chart, Facts, Series, Sheet, Text
+from tauwall.instrument.present.sheet import Block, Chart, Facts, Series, Sheet, Text
 from tauwall.instrument.tables import ReadOptions, Table, read_table
 from tauwall.instrument.typed import Given, typed_estimate, viscosity_estimate
 from tauwall.reduction import log_wake, water
@@ -92,7 +92,7 @@ class Profile:
             "The fit is to the log law with Coles's wake. Each ± is from the scatter about it and "
             "the limits given; it leaves out the error of the law and of the anemometer."
         )
-        blocks = (Facts("Fit", rows), *self._charts(), Text("", [meaning]))
+        blocks: list[Block] = [Facts("Fit", rows), *self._charts(), Text("", [meaning])]
         return Sheet(f"Velocity profile: {self.name}", [f"{answer}."], blocks, self.warnings)
 
 

@@ -1,7 +1,8 @@
 """What a surface, or a surveyed hull, costs a ship."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from tauwall.instrument.analysis import Result
 from tauwall.instrument.files import PathLike
 from tauwall.instrument.ships.condition import ship_condition
 from tauwall.instrument.ships.roughness import ModelChoice, describe_roughness
@@ -14,14 +15,11 @@ from tauwall.instrument.typed import Given
 from tauwall.instrument.validation import Validation, run_validation
 from tauwall.reduction.errors import InputError
 
-if TYPE_CHECKING:
-    from tauwall.instrument.analysis import Result
-
 __all__ = ["ship", "survey", "validate"]
 
 
 def ship(
-    run: "PathLike | Result | None" = None,
+    run: PathLike | Result | None = None,
     *,
     smooth: PathLike | None = None,
     rig: PathLike | None = None,

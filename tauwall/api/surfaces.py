@@ -4,8 +4,9 @@ Quantities are text with units, or SI numbers. Each function that reads a table 
 `columns`, `sheet`, `encoding` and `decimal`, as `import_table` does.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from tauwall.instrument.analysis import Result
 from tauwall.instrument.files import PathLike
 from tauwall.instrument.surfaces.fits import Fits, fit_run, reduced
 from tauwall.instrument.surfaces.scan import Scan, analyse_scan
@@ -14,14 +15,11 @@ from tauwall.instrument.tables import ReadOptions
 from tauwall.instrument.typed import Given
 from tauwall.reduction import log_wake
 
-if TYPE_CHECKING:
-    from tauwall.instrument.analysis import Result
-
 __all__ = ["fit", "profile", "surface"]
 
 
 def fit(
-    run: "PathLike | Result",
+    run: PathLike | Result,
     *,
     smooth: PathLike | None = None,
     rig: PathLike | None = None,
