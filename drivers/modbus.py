@@ -65,6 +65,7 @@ class ModbusClient:
         self._framer = _FRAMERS[mode](DecodePDU(False))
         self._transactions = count(1)
         self._backlog = Backlog()
+        self._echoes = settings.echo
 
     def open(self, urgent: bool = False) -> None:
         self._link.open(self, self._settings.timeout, urgent)
@@ -114,11 +115,13 @@ class ModbusClient:
         frame = self._framer.encode(request, settings.unit, number)
         self._link.receive(0)
         self._link.send(frame)
-        heard, echo = b"", frame if settings.echo else b""
+        # No reply to a read is the request itself, so there an echo gives itself away.
+        heard, echo = b"", frame if self._echoes or request[0] in (3, 4) else b""
         for piece in self._link.arrivals(settings.timeout):
             heard = heard[-4096:] + piece
             if echo and echo in heard:
                 heard, echo = heard.replace(echo, b"", 1), b""
+                self._echoes = True
             for begins, length in ((start, size), (bytes([request[0] | 0x80]), 2)):
                 if reply := self._find(heard, begins, length, number):
                     return reply

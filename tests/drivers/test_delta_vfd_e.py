@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from tauwall.drivers.errors import BadSettings, DeviceError, Refused, Silence
+from tauwall.drivers.errors import BadFrame, BadSettings, DeviceError, Refused, Silence
 from tauwall.drivers.links import LinkPool
 from tauwall.drivers.registry import make_pump
 from tauwall.simulators.modbus import crc
@@ -44,6 +44,14 @@ def test_runs_and_stops(settings):
         pump.stop()
         assert not rig.rig.pump.running
         assert not pump.status().running
+
+
+def test_an_undeclared_echo_is_not_taken_for_the_drives_reply():
+    with bench({"pump": DRIVE | {"echo": True}}) as rig:
+        pump = rig.connected("pump", HASTY, echo=False)
+        rig.rig.inject("silence", "pump")
+        with pytest.raises((Silence, BadFrame)):
+            pump._client.write(0x2000, 1)
 
 
 def test_sends_the_manuals_frames():
