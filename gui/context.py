@@ -1,0 +1,145 @@
+"""What every page is given: the remembered settings, and its few ways to reach the others."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import platformdirs
+from PySide6.QtCore import QByteArray, QObject, QSettings, Qt, Signal
+from PySide6.QtWidgets import QFileDialog, QSplitter, QWidget
+
+from tauwall.gui.errors import home
+
+SET_UP, CALIBRATE, RUN, REVIEW = "Set up", "Calibrate and zero", "Run", "Review"
+_MOST_RECENT = 8
+
+
+@dataclass(frozen=True)
+class RunRequest:
+    """Record `location` to `path`. `finished` is called with the file, once it is saved."""
+
+    location: str
+    path: Path
+    finished: Callable[[Path], object]
+
+
+class Context(QObject):
+    """Folders and recent files are kept by kind: "runs", "rigs", "exports" and so on."""
+
+    message_raised = Signal(str, str)
+    page_wanted = Signal(str)
+    review_wanted = Signal(list)
+    run_wanted = Signal(object)
+    run_saved = Signal(object)  # the Path of each run that is recorded or recovered
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._window = parent
+        self.settings = QSettings(str(home() / "window.ini"), QSettings.Format.IniFormat, self)
+        self.rig_path: Path | None = None  # the rig file that is open under Set up
+
+    def show_error(self, sentence: str) -> None:
+        self.message_raised.emit(sentence, "error")
+
+    def tell(self, sentence: str) -> None:
+        """Good news, such as where a file was saved."""
+        self.message_raised.emit(sentence, "good")
+
+    def go_to(self, title: str) -> None:
+        self.page_wanted.emit(title)
+
+    def review(self, paths: Sequence[Path]) -> None:
+        self.review_wanted.emit(list(paths))
+
+    def record(self, location: str, path: Path, finished: Callable[[Path], object]) -> None:
+        """Take the operator to the Run page, with the location and the file filled in."""
+        self.run_wanted.emit(RunRequest(location, path, finished))
+
+    def recall(self, key: str, default: str = "") -> str:
+        return str(self.settings.value(key, default))
+
+    def remember(self, key: str, text: str) -> None:
+        self.settings.setValue(key, text)
+
+    def folder(self, kind: str = "runs") -> Path:
+        """The folder last used for this kind of file. The first one may not exist yet."""
+        for known in (self.recall(f"folders/{kind}"), self.recall("folders/runs")):
+            if known and Path(known).is_dir():
+                return Path(known)
+        return Path(platformdirs.user_documents_dir()) / "tauwall"
+
+    def remember_folder(self, kind: str, folder: Path) -> None:
+        self.remember(f"folders/{kind}", str(folder.absolute()))
+
+    def paths(self, key: str) -> list[Path]:
+        return [Path(line) for line in self.recall(key).split("\n") if line]
+
+    def remember_paths(self, key: str, paths: Sequence[Path]) -> None:
+        self.remember(key, "\n".join(str(path.absolute()) for path in paths))
+
+    def recent(self, kind: str) -> list[Path]:
+        """Files that still exist, the latest first."""
+        return [path for path in self.paths(f"recent/{kind}") if path.is_file()]
+
+    def add_recent(self, kind: str, path: Path) -> None:
+        others = [other for other in self.recent(kind) if other != path.absolute()]
+        self.remember_paths(f"recent/{kind}", [path, *others][:_MOST_RECENT])
+
+    def keep_layout(self, name: str, splitter: QSplitter) -> None:
+        """Put a filled splitter back as it was left, and note each move of it."""
+        key = f"layout/{name}"
+        if isinstance(state := self.settings.value(key), QByteArray):
+            splitter.restoreState(state)
+        splitter.splitterMoved.connect(lambda: self.settings.setValue(key, splitter.saveState()))
+
+    def ask_open(
+        self,
+        title: str,
+        kind: str,
+        patterns: str,
+        chosen: Callable[[list[Path]], object],
+        many: bool = False,
+    ) -> QFileDialog:
+        """Ask for files to read. `patterns` is like "Runs (*.h5);;All files (*)"."""
+        dialog = self._dialog(title, kind, patterns, chosen)
+        mode = QFileDialog.FileMode
+        dialog.setFileMode(mode.ExistingFiles if many else mode.ExistingFile)
+        dialog.show()
+        return dialog
+
+    def ask_save(
+        self, title: str, kind: str, patterns: str, name: str, chosen: Callable[[Path], object]
+    ) -> QFileDialog:
+        """Ask for a new file's name. Whoever writes it refuses one that exists."""
+        dialog = self._dialog(title, kind, patterns, lambda paths: chosen(paths[0]))
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
+        dialog.setDefaultSuffix(Path(name).suffix)
+        dialog.selectFile(name)
+        dialog.show()
+        return dialog
+
+    def ask_folder(self, title: str, kind: str, chosen: Callable[[Path], object]) -> QFileDialog:
+        dialog = self._dialog(title, kind, "", lambda paths: chosen(paths[0]))
+        dialog.setFileMode(QFileDialog.FileMode.Directory)
+        dialog.setOption(QFileDialog.Option.ShowDirsOnly)
+        dialog.show()
+        return dialog
+
+    def _dialog(
+        self, title: str, kind: str, patterns: str, chosen: Callable[[list[Path]], object]
+    ) -> QFileDialog:
+        """Neither modal nor the system's own, since either would take STOP out of reach."""
+        start = next(p for p in (self.folder(kind), *self.folder(kind).parents) if p.is_dir())
+        dialog = QFileDialog(self._window, title, str(start), patterns)
+        dialog.setOption(QFileDialog.Option.DontUseNativeDialog)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.resize(760, 480)
+
+        def accept(names: list[str]) -> None:
+            paths = [Path(name) for name in names]
+            self.remember_folder(kind, paths[0] if paths[0].is_dir() else paths[0].parent)
+            chosen(paths)
+
+        dialog.filesSelected.connect(accept)
+        return dialog

@@ -1,0 +1,142 @@
+"""Cards, banners, empty views, and short ways to lay widgets out."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QFrame,
+    QHBoxLayout,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from tauwall.gui.theme import mark
+from tauwall.gui.widgets.text import Label, button
+
+Part = QWidget | QLayout | None
+Action = tuple[str, Callable[[], object]]
+
+
+def _fill(layout: QBoxLayout, parts: tuple[Part, ...], spacing: int, margin: int) -> None:
+    layout.setSpacing(spacing)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    for part in parts:
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(part)
+
+
+def row(*parts: Part, spacing: int = 8, margin: int = 0) -> QHBoxLayout:
+    """Widgets and layouts side by side. None is a gap that stretches."""
+    layout = QHBoxLayout()
+    _fill(layout, parts, spacing, margin)
+    return layout
+
+
+def column(*parts: Part, spacing: int = 8, margin: int = 0) -> QVBoxLayout:
+    """As `row`, from the top down."""
+    layout = QVBoxLayout()
+    _fill(layout, parts, spacing, margin)
+    return layout
+
+
+def clear(layout: QLayout) -> None:
+    """Delete all that a layout holds."""
+    while (item := layout.takeAt(0)) is not None:
+        if (widget := item.widget()) is not None:
+            widget.hide()
+            widget.deleteLater()
+        elif (inner := item.layout()) is not None:
+            clear(inner)
+            inner.deleteLater()
+
+
+def scrolled(content: QWidget | QLayout) -> QScrollArea:
+    """Content that scrolls when the screen is too small for it."""
+    holder = QWidget()
+    holder.setObjectName("scrolled")
+    holder.setLayout(column(content))
+    area = QScrollArea()
+    area.setWidgetResizable(True)
+    area.setWidget(holder)
+    holder.setAutoFillBackground(False)
+    return area
+
+
+class Card(QFrame):
+    """A titled panel. Add to `body`, a column; `header` is the row that holds the title."""
+
+    def __init__(self, title: str = "", *parts: Part) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self.title = Label(title, "heading")
+        self.header = row(self.title, None)
+        self.body = column(self.header, *parts, margin=12)
+        self.setLayout(self.body)
+        if not title:
+            self.title.hide()
+
+
+class EmptyView(QWidget):
+    """Stands where there is nothing to show yet, and says what to do next."""
+
+    def __init__(self, title: str, advice: str, *actions: Action) -> None:
+        super().__init__()
+        self.title = Label(title, "heading", wrap=True)
+        self.advice = Label(advice, "muted", wrap=True)
+        for label in (self.title, self.advice):
+            label.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.buttons = [
+            button(text, action, "" if index else "primary")
+            for index, (text, action) in enumerate(actions)
+        ]
+        buttons = row(None, *self.buttons, None)
+        self.setLayout(column(None, self.title, self.advice, buttons, None, spacing=12, margin=20))
+
+
+class Banner(QFrame):
+    """A message in the page, hidden until there is one. Unlike a dialog, it never blocks STOP."""
+
+    def __init__(self, closable: bool = True) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self.label = Label(wrap=True)
+        self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.label.setMinimumWidth(120)
+        self.buttons: dict[str, QPushButton] = {}
+        self._closable = closable
+        self._actions = row()
+        layout = row(self.label, self._actions)
+        layout.setContentsMargins(12, 6, 8, 6)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self.hide()
+
+    def text(self) -> str:
+        return self.label.text()
+
+    def say(self, text: str, tone: str = "info", *actions: Action) -> None:
+        """Tones: info, good, warning, error. Each action is a button's text and what it does."""
+        self.label.setText(text)
+        mark(self, tone=tone)
+        clear(self._actions)
+        self.buttons = {name: button(name, action) for name, action in actions}
+        if self._closable:
+            self.buttons["Dismiss"] = button("Dismiss", self.clear, "quiet")
+        for each in self.buttons.values():
+            self._actions.addWidget(each)
+        self.setVisible(bool(text))
+
+    def show_error(self, text: str) -> None:
+        self.say(text, "error")
+
+    def clear(self) -> None:
+        self.label.setText("")
+        self.hide()

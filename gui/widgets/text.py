@@ -1,0 +1,65 @@
+"""Labels, buttons and tooltips. Whatever text they are given stays text."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QPushButton, QWidget
+
+from tauwall.gui.theme import mark
+from tauwall.instrument.present.symbols import rich_text
+
+AnyWidget = TypeVar("AnyWidget", bound=QWidget)
+
+
+def _html(text: str) -> str:
+    return "<br>".join(rich_text(line) for line in text.split("\n"))
+
+
+def tip(widget: AnyWidget, text: str) -> AnyWidget:
+    """Give a widget a tooltip, and return it."""
+    widget.setToolTip(f"<p>{_html(text)}</p>" if text else "")
+    return widget
+
+
+class Label(QLabel):
+    """Plain text, with symbols such as k_s set with their subscripts.
+
+    Roles: title, heading, answer, readout, muted, small, pill. Tones: info, good, warning, error.
+    """
+
+    def __init__(self, text: str = "", role: str = "", wrap: bool = False, tone: str = "") -> None:
+        super().__init__()
+        self._plain = ""
+        self.setProperty("role", role or "body")
+        self.setProperty("tone", tone)
+        self.setWordWrap(wrap)
+        self.setText(text)
+
+    def setText(self, text: str) -> None:
+        if text == self._plain:
+            return
+        self._plain = text
+        html = _html(text)
+        has_symbols = "<sub>" in html
+        self.setTextFormat(Qt.TextFormat.RichText if has_symbols else Qt.TextFormat.PlainText)
+        super().setText(html if has_symbols else text)
+
+    def text(self) -> str:
+        return self._plain
+
+    def say(self, text: str, tone: str = "") -> None:
+        self.setText(text)
+        mark(self, tone=tone)
+
+
+def button(
+    text: str, action: Callable[[], object] | None = None, role: str = "", tooltip: str = ""
+) -> QPushButton:
+    """Roles: primary, for the one thing to do next, and quiet."""
+    made = QPushButton(text.replace("&", "&&"))
+    made.setProperty("role", role)
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    if action:
+        made.clicked.connect(lambda: action())
+    return tip(made, tooltip)
