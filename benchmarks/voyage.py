@@ -1,6 +1,7 @@
 """Reduce a 700 000-row log from CSV, against pandas reading and date-parsing the same file.
 
-The target is 3 times or less. The reduction runs to the JSON and the sheet.
+The target is 3 times or less. The reduction runs to the JSON and the sheet. pandas has two ways
+to do it, `read_csv(parse_dates=…)` and `read_csv` then `to_datetime`, and both ratios are shown.
 """
 
 import tempfile
@@ -24,7 +25,11 @@ def seconds(work: Callable[[Path], object], log: Path) -> float:
     return time.process_time() - start
 
 
-def read_with_pandas(log: Path) -> None:
+def read_then_convert(log: Path) -> None:
+    pd.to_datetime(pd.read_csv(log)["time"], format="ISO8601", utc=True)
+
+
+def read_with_parse_dates(log: Path) -> None:
     frame = pd.read_csv(log, parse_dates=["time"])
     assert frame["time"].dtype.kind == "M"
 
@@ -52,10 +57,12 @@ def main() -> None:
         print(f"{ROWS} rows; processor time, best of {REPEATS}")
         for name, frame in logs.items():
             frame.to_csv(log, index=False)
-            pairs = [(seconds(read_with_pandas, log), seconds(reduce, log)) for _ in range(REPEATS)]
-            baseline, ours = map(min, zip(*pairs, strict=True))
+            works = reduce, read_with_parse_dates, read_then_convert
+            rounds = [[seconds(work, log) for work in works] for _ in range(REPEATS)]
+            ours, direct, converted = map(min, zip(*rounds, strict=True))
             print(
-                f"{name:32} pandas {baseline:.2f} s  tauwall {ours:.2f} s  {ours / baseline:.2f}x"
+                f"{name:32} {ours:.2f} s: {ours / direct:.2f} x parse_dates ({direct:.2f} s), "
+                f"{ours / converted:.2f} x to_datetime ({converted:.2f} s)"
             )
 
 

@@ -10,7 +10,7 @@ from tauwall.instrument import settings
 from tauwall.instrument.files import PathLike
 from tauwall.instrument.ships.ship import Ship, load_ship
 from tauwall.instrument.tables import ReadOptions
-from tauwall.instrument.units import as_positive
+from tauwall.instrument.units import as_measured, as_positive
 from tauwall.instrument.voyage import checks, history
 from tauwall.instrument.voyage.conditions import add_conditions
 from tauwall.instrument.voyage.filters import CONDITION_FILTERS, RESULT_FILTERS, Filters, wave_limit
@@ -35,7 +35,11 @@ def _window_days(window: str | float) -> float:
 
 
 def _limits(stored: Limits, given: Mapping[str, str | float]) -> Limits:
-    table = {name.strip().replace("-", "_"): value for name, value in given.items()}
+    table: dict[str, object] = {}
+    for spelling, value in given.items():
+        name = spelling.strip().replace("-", "_")
+        as_given = isinstance(value, str) or name.endswith(("_spread", "_ratio"))
+        table[name] = value if as_given else as_measured(value, "ratio", name)  # SI already
     changed = settings.validate(Limits, table, "--limit")
     return stored.model_copy(update={name: getattr(changed, name) for name in table})
 

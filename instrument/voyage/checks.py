@@ -13,7 +13,7 @@ from tauwall.reduction.arrays import Array
 from tauwall.reduction.uncertainty import Estimate
 from tauwall.reduction.voyage.corrections import wave_resistance
 
-_SAMPLE = 30_000
+_SAMPLE = 20_000
 # The changes of Hunsucker (2016), Table 4-9, and one for the power meter's scale.
 NUDGES = {"speed": 0.5 * KNOT, "relative_wind": 5 * KNOT, "draft": 0.1, "power": 0.01}
 

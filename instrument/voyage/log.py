@@ -91,10 +91,14 @@ class Log:
     warnings: list[str]
 
 
+def _impossible(name: str, values: Array) -> NDArray[np.bool_]:
+    return (values < CHANNELS[name].lowest) | (values > CHANNELS[name].highest)
+
+
 def possible(name: str, values: Array) -> Array:
-    """`values`, with NaN for those that this column cannot hold."""
-    channel = CHANNELS[name]
-    return np.where((values >= channel.lowest) & (values <= channel.highest), values, np.nan)
+    """`values`, in which those that this column cannot hold have been set to NaN."""
+    values[_impossible(name, values)] = np.nan
+    return values
 
 
 def require_unit(table: Table, column: Column, name: str, dimension: str) -> None:
@@ -151,7 +155,9 @@ def _read_columns(table: Table, used: set[int]) -> Rows:
             )
             continue
         used.add(column.index)
-        rows[name] = np.where(zero, np.nan, values) if channel.zero_is_missing else values
+        if channel.zero_is_missing:
+            values[zero] = np.nan
+        rows[name] = values
     return rows
 
 
@@ -197,7 +203,7 @@ def read_log(path: PathLike, options: ReadOptions, speed: str | None = None) -> 
 
     def drop(cause: str, bad: NDArray[np.bool_]) -> None:
         nonlocal order
-        dropped[cause], order = int(bad.sum()), order[~bad]
+        dropped[cause], order = int(np.count_nonzero(bad)), order[~bad]
         if not len(order):
             raise InputError(
                 f"{table.path}: no row is left, for the last {dropped[cause]} were dropped with "
@@ -207,13 +213,13 @@ def read_log(path: PathLike, options: ReadOptions, speed: str | None = None) -> 
     drop("a time far from all others", _strays(time[order]))
     span = int(time[order[0]] // DAY), int(time[order[-1]] // DAY)
     for name in (speed, "power"):
-        drop(f"blank or zero {name}", np.isnan(rows[name][order]))
-        drop(f"impossible {name}", np.isnan(possible(name, rows[name][order])))
+        drop(f"blank or zero {name}", np.isnan(rows[name])[order])
+        drop(f"impossible {name}", _impossible(name, rows[name])[order])
     drop("a repeated time", np.r_[False, np.diff(time[order]) == 0])
 
     rows = Rows({name: possible(name, values[order]) for name, values in rows.items()})
     _blank_false_zeros(rows, time[order])
-    missing = {name: int(np.isnan(values).sum()) for name, values in rows.items()}
+    missing = {name: int(np.count_nonzero(np.isnan(values))) for name, values in rows.items()}
     for name, count in missing.items():
         if count == len(order):
             del rows[name]

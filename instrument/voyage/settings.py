@@ -1,22 +1,28 @@
 """The `[voyage]` table of a ship file."""
 
 import datetime
+import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, StrictBool, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, model_validator
 
 from tauwall.instrument.settings import Settings, Unit
 from tauwall.reduction.errors import InputError
 
 KNOT = 1852 / 3600
-RPM = 0.10471975511965977
+RPM = math.tau / 60
 
 Length = Annotated[float, Unit("length")]
 Area = Annotated[float, Unit("area")]
 Speed = Annotated[float, Unit("velocity")]
 Mass = Annotated[float, Unit("mass")]
-Share = Annotated[float, Unit("ratio", "zero")]
 Coefficient = Annotated[float, Field(gt=0, le=1, strict=True)]
+
+
+def _fraction(value: float) -> float:
+    if abs(value) > 1:
+        raise InputError(f'that is {100 * value:g} %; write a percentage with its sign, like "5 %"')
+    return value
 
 
 def _date(given: Any) -> datetime.date:
@@ -28,6 +34,7 @@ def _date(given: Any) -> datetime.date:
         raise InputError(f"{given!r} is not a date; write it like 2024-02-20") from None
 
 
+Share = Annotated[float, Unit("ratio", "zero"), AfterValidator(_fraction)]
 Date = Annotated[datetime.date, BeforeValidator(_date)]
 
 
@@ -103,7 +110,7 @@ class VoyageSettings(Settings):
     displacement: Mass | None = None
     midship_coefficient: Coefficient | None = None
     waterplane_coefficient: Coefficient | None = None
-    lcb: Annotated[float, Unit("ratio", "any")] | None = None
+    lcb: Annotated[float, Unit("ratio", "any"), AfterValidator(_fraction)] | None = None
     bulb_area: Annotated[float, Unit("area", "zero")] = 0.0
     bulb_height: Length | None = None
     transom_area: Annotated[float, Unit("area", "zero")] = 0.0
@@ -111,7 +118,7 @@ class VoyageSettings(Settings):
     windage: WindageSettings | None = None
     reference: Literal["trial", "holtrop"] | None = None
     speed: Literal["sog", "stw"] | None = None
-    min_coverage: Annotated[Share, Field(le=1)] = 0.2
+    min_coverage: Share = 0.2
     limits: Limits = Limits()
     skip: tuple[str, ...] = ()
     events: tuple[Event, ...] = ()

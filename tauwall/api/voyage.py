@@ -31,7 +31,7 @@ def voyage(
     """The power that hull and propeller add, day by day, as a fraction of a reference.
 
     `window` is the span of the centred average. `reference` is "trial" or "holtrop", and `speed`
-    is "sog" or "stw". `limits` changes filters, with units: {"min_speed": "10 kn"}. `skip` names
+    is "sog" or "stw". `limits` changes filters, like {"min_speed": "10 kn"}. `skip` names
     filters and corrections to switch off, and `metocean` NetCDF files. The rest say how to read
     the log: `columns={"sog": "SPEED_VG [kn]"}`.
     """

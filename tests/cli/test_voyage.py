@@ -59,6 +59,7 @@ def test_a_real_layout(cli, shared, tmp_path):
         (["--limit", "min_sped=9kn"], "Did you mean 'min_speed'"),
         (["--limit", "min_speed=9"], "unit is missing"),
         (["--limit", "min_speed=20kn"], "filter min_speed"),
+        (["--limit", "max_rpm_imbalance=5"], "500 %"),
         (["--skip", "wnd"], "Did you mean 'wind'"),
         (["--speed", "stw"], "no column for stw"),
         (["--reference", "cfd"], "trial or holtrop"),

@@ -62,6 +62,7 @@ def test_limits_come_from_the_ship_file_and_the_caller_overrides_them(tmp_path):
     ship = PARTICULARS + 'skip = ["min_depth"]\n[voyage.limits]\nmin_speed = "9 kn"\n'
     files = write(tmp_path, steady(knots=10.0, depth=(20, "m")), ship)
     assert voyage(*files, limits={"max_current": "2 kn"}).kept == 480
+    assert voyage(*files, limits={"min_speed": 5.1, "power_spread": 3}).kept == 480
     with pytest.raises(
         InputError, match=r"filter min_speed \(speed < 11 kn\) removed the last 480"
     ):
@@ -128,3 +129,11 @@ def test_a_column_without_a_unit_or_a_value_is_left_out_aloud(tmp_path):
     assert result.log.unused == ["draft [m]", "depth"]
     assert "no number but zero" in result.warnings[0]
     assert "'depth' has no unit" in result.warnings[1]
+
+
+@pytest.mark.filterwarnings("error")
+def test_one_row_gives_a_result_without_an_average(tmp_path):
+    log = calm().head(1).assign(**{"wind_direction [deg]": 5})
+    result = voyage(*write(tmp_path, log, PARTICULARS + WINDAGE))
+    assert result.to_json()["daily"] == [{"date": "2024-01-01", "kpi": None}]
+    assert "too few days" in result.sheet().answer[0]
