@@ -129,4 +129,4 @@ def about_fit(reduced: SkinFriction, kappa: float) -> Iterable[str]:
         )
     if ks and ks.interval and is_lopsided(ks):
         low, high = (bound * 1e6 for bound in ks.interval)
-        yield f"k_s is far from linear: its Monte Carlo 95 % interval is {low:.3g} to {high:.3g} µm."
+        yield f"k_s is far from linear: by Monte Carlo it lies from {low:.3g} to {high:.3g} µm."

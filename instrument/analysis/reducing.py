@@ -59,6 +59,7 @@ def _points(
         observed, reduced, baseline, roughness.value if roughness else None, tap_fits
     )
     temperatures = None if run.is_curve else run.mean(run.signals["temperature"].value)
+    densities = run.mean(run.nominal.density)[0]
     weights, replicates = run.weights / (run.weights.sum() or 1), iter(observed.replicates)
     for i, count in enumerate(run.counts.tolist()):
         windows = [pair for _ in range(count) for pair in next(replicates)]
@@ -71,6 +72,7 @@ def _points(
             label=windows[0][0].label,
             replicates=count,
             temperature=None if temperatures is None else float(temperatures[i]),
+            density=None if run.is_curve else float(densities[i]),
             outliers_removed=sum(a.of.removed for _, row in windows for a in row.values()),
             weight=float(weights[i]),
             tap_fit=tap_fits[i],
@@ -136,6 +138,7 @@ def reduce_run(
     return Result(
         run=run,
         rig=observed.rig,
+        sizes=observed.observations.sizes,
         points=points,
         ks=heights.pop("ks", None),
         ks_upper_bound=reduced.ks_upper_bound,

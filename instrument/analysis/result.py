@@ -1,5 +1,6 @@
 """What the reduction of one run gives."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -62,6 +63,7 @@ class Point:
     label: str
     replicates: int
     temperature: float | None
+    density: float | None
     outliers_removed: int
     weight: float
     tap_fit: TapFit | None
@@ -69,6 +71,11 @@ class Point:
     @property
     def estimates(self) -> dict[str, Estimate | None]:
         return {name: getattr(self, name) for name in QUANTITY_UNITS} | dict(self.extras)
+
+    @property
+    def wall_cf(self) -> Estimate:
+        """The tested wall's own friction, where the rig measures more than that."""
+        return next((own for own in self.extras.values() if own), self.cf or Estimate(math.nan))
 
     def to_json(self, budget: bool = False) -> dict[str, Any]:
         fit = self.tap_fit
@@ -101,6 +108,7 @@ class Result:
 
     run: Run
     rig: Rig
+    sizes: Mapping[str, Estimate]
     points: Sequence[Point]
     ks: Estimate | None
     ks_upper_bound: float | None

@@ -79,7 +79,7 @@ class Section(ABC):
     speeds: ClassVar[tuple[str, ...]]
     """The quantities that can measure the speed, the preferred one first."""
     extras: ClassVar[tuple[str, ...]] = ()
-    """The results that its points have beyond those of every section."""
+    """The results that its points have beyond those of every section, the wall's own C_f first."""
     smooth_law: ClassVar[str]
     least_turbulent_re: ClassVar[float]
     baseline_by_speed: ClassVar[bool] = False

@@ -2,9 +2,9 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 
-from tauwall.instrument.files import PathLike, require_new, write_text
+from tauwall.gui.examples import voyage_example
+from tauwall.instrument.files import PathLike
 from tauwall.instrument.tables import ReadOptions
 from tauwall.instrument.voyage.analysis import analyse_voyage
 from tauwall.instrument.voyage.result import VoyageResult
@@ -46,15 +46,3 @@ def voyage(
         metocean=[metocean] if isinstance(metocean, str | os.PathLike) else metocean,
         options=ReadOptions(columns or {}, sheet, encoding, decimal, date_order),
     )
-
-
-def voyage_example(folder: PathLike) -> tuple[Path, Path]:
-    """Write a synthetic two-year log and its ship file in `folder`, and give their paths."""
-    from tauwall.simulators.voyage_log import example_files
-
-    files = {Path(folder) / name: text for name, text in example_files().items()}
-    for path in files:
-        require_new(path)
-    for path, text in files.items():
-        write_text(path, text)
-    return Path(folder) / "log.csv", Path(folder) / "ship.toml"

@@ -1,0 +1,38 @@
+"""Immersion campaigns."""
+
+from collections.abc import Iterable
+
+from tauwall.gui.examples import campaign_example
+from tauwall.instrument import settings
+from tauwall.instrument.campaign import CampaignResult, DiskResult, analyse_campaign, disk_result
+from tauwall.instrument.campaign.disk import Disk
+from tauwall.instrument.files import PathLike
+from tauwall.instrument.tables import ReadOptions
+from tauwall.instrument.units import as_measured, as_positive
+
+__all__ = ["CampaignResult", "DiskResult", "campaign", "campaign_example", "disk_shear"]
+
+
+def campaign(
+    path: PathLike, speed: str | float | None = None, *, options: ReadOptions | None = None
+) -> CampaignResult:
+    """Drag, C_F, k_s and cover against time, from a campaign file, all at one `speed`."""
+    return analyse_campaign(path, speed, options)
+
+
+def disk_shear(
+    radius: str | float | Iterable[str | float],
+    rotation: str | float,
+    temperature: str | float = "25 degC",
+    salinity: str | float = "35 g/kg",
+) -> DiskResult:
+    """The wall shear at one or several radii of an immersion disk."""
+    given = [radius] if isinstance(radius, str | float | int) else radius
+    radii = [as_positive(each, "length", "--radius") for each in given]
+    table = {
+        "radius": {f"{each.value:g} m": each for each in radii},
+        "rotation": as_positive(rotation, "rotation", "--rotation"),
+        "temperature": as_measured(temperature, "temperature", "--temperature"),
+        "salinity": as_measured(salinity, "salinity", "--salinity"),
+    }
+    return disk_result(settings.validate(Disk, table, "The disk"))
