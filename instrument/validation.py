@@ -11,6 +11,7 @@ from tauwall.instrument.ships.condition import KNOT
 from tauwall.reduction import friction, ks_estimates
 from tauwall.reduction.roughness import named_model
 from tauwall.reduction.ship import formulas, granville, momentum
+from tauwall.reduction.voyage.holtrop import Hull
 
 
 @dataclass(frozen=True)
@@ -131,6 +132,18 @@ def _lee_moser() -> Iterator[Check]:
         yield Check(f"Re = {re}", value, float(friction.channel(re)) * 1e3, 0.008 * value)
 
 
+def _holtrop() -> Iterator[Check]:
+    """Holtrop and Mennen (1982): the worked example
+
+    The reference that `voyage` uses without a sea trial: 205 m at 25 kn. The values are as public
+    test suites quote them.
+    """
+    hull = Hull(205.0, 32.0, 10.0, 10.0, 37500.0, -0.0075, 0.98, 0.75, 20.0, 4.0, 16.0, 1025.0)
+    yield Check("Entrance angle i_E [°]", 12.08, float(hull.entrance_angle), 0.01)
+    yield Check("Wave resistance [kN]", 557.11, float(hull.wave_resistance(25 * KNOT)) / 1e3, 0.56)
+    yield Check("Bulb resistance [kN]", 0.049, float(hull.bulb_resistance(25 * KNOT)) / 1e3, 0.001)
+
+
 # Each function's docstring is its table's title and note.
 _SOURCES: tuple[Callable[[], Iterator[Check]], ...] = (
     _hunsucker,
@@ -141,6 +154,7 @@ _SOURCES: tuple[Callable[[], Iterator[Check]], ...] = (
     _uzun_ships,
     _uzun_speed,
     _lee_moser,
+    _holtrop,
 )
 
 

@@ -132,8 +132,8 @@ def ship_condition(
 
     def particular(given: Given | None, own: Measured | None, name: str, kind: str) -> Estimate:
         if given is None and own is None:
-            where = f"add {name} to {ship}" if known.path else "name a ship with --ship"
-            raise InputError(f"The ship's {name} is not known. Give --{name}, or {where}.")
+            cure = f"Add {name} to {known.path}" if known.path else f"Give --{name}, or --ship"
+            raise InputError(f"The ship's {name} is not known. {cure}.")
         return typed_estimate(own if given is None else given, kind, name, "ship")
 
     sized = wetted_area is not None or known.wetted_area is not None

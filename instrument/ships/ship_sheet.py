@@ -48,7 +48,7 @@ def amount(estimate: Estimate | None, scale: float = 1.0, unit: str = "") -> str
         return shown(estimate, scale, unit)
     low, high = (significant(end * scale, 3) for end in estimate.interval)
     if estimate.value == estimate.interval[0] == 0:
-        return f"≤ {high} {unit}".rstrip()
+        return f"≤ {significant(estimate.interval[1] * scale, 2)} {unit}".rstrip()
     return f"{value} ({low} to {high}) {unit}".rstrip()
 
 
@@ -72,16 +72,17 @@ def headline(ship: Condition, penalty: Penalty) -> str:
     return f"{ship.label}: {', '.join(parts)}."
 
 
-def penalty_facts(title: str, penalty: Penalty) -> Facts:
+def penalty_facts(title: str, penalty: Penalty, has_options: bool = True) -> Facts:
+    area, ct = ("--wetted-area", "--ct") if has_options else ("wetted_area", "ct_smooth")
     rows = []
     for key, label, scale, unit in _ROWS:
         if key in penalty:
             text = shown if key.startswith("cf_") else amount
             rows.append((label, text(penalty[key], scale, unit)))
     if "added_resistance" not in penalty:
-        rows.append(("Resistance and power", "need the wetted area (--wetted-area)"))
+        rows.append(("Resistance and power", f"need the ship's wetted area ({area})"))
     if "speed_loss" not in penalty:
-        rows.append(("Power in %, speed lost", "need the smooth hull's C_T (--ct)"))
+        rows.append(("Power in %, speed lost", f"need the smooth hull's C_T ({ct})"))
     return Facts(title, rows)
 
 

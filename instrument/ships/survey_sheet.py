@@ -102,7 +102,7 @@ def survey_sheet(result: "SurveyResult") -> Sheet:
         "by its share of the wetted area. The ± leaves out how well a place stands for its zone."
     )
     blocks += [
-        penalty_facts("Whole hull", result.penalty),
+        penalty_facts("Whole hull", result.penalty, has_options=False),
         Facts("Ship", result.condition.facts()),
         Text("", [MEANING, method]),
     ]

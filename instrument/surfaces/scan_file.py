@@ -16,6 +16,7 @@ _ALONG = ("x", "lateral", "position", "distance", "length", "x position", "x pos
 _ACROSS = ("y", "y position", "y pos")
 _HEIGHT = ("z", "height", "raw", "profile", "elevation", "total profile", "h")
 _MOST_CELLS = 50_000_000
+_NARROWEST_MAP = 8  # fewer columns are more likely x, y, z and an intensity
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,6 +131,9 @@ def _cloud(table: Table, x: Array, y: Array, z: Array) -> Heights:
 
 
 def _matrix(table: Table, columns: list[Column], told: _Told) -> Heights:
+    words = [c.header for c in columns if not re.fullmatch(r"[-+\d.,eE]+", c.header)]
+    if 0 < len(words) < len(columns) / 2:  # the reader took a row of heights for a header
+        raise InputError(f"{table.path}: {words[0]!r}, in the first row, is not a number.")
     values = _heights(table, columns, told)
     first = np.diff(values[1:, 0])
     if values.shape[1] > 1 and np.isnan(values[0, 0]) and first.size and first.min() > 0:
@@ -175,7 +179,7 @@ def read_heights(
         return _spaced(_trace(table, table.si(x, "length"), heights), spacing)
     if z:
         return _matrix(table, [z], told)
-    if x or len(columns) == 3:
+    if x or 1 < len(columns) < _NARROWEST_MAP:
         raise InputError(
             f"{table.path}: say which columns hold what, like --column 'x=#1 [mm]' "
             f"--column 'z=#3 [um]'. {table.listing()}"

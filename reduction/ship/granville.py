@@ -62,8 +62,8 @@ def rough_cf(
 
     The model is `nikuradse` unless given. Valid while k is well inside the boundary layer.
 
-    >>> round(float(rough_cf(283.0, 7.717, 1.19e-6, 300e-6)) * 1e3, 2)
-    1.98
+    >>> round(float(rough_cf(283.0, 7.717, 1.19e-6, 1e-3)) * 1e3, 2)
+    2.39
     """
     model = model or named_model("nikuradse")
     with np.errstate(all="ignore"):
@@ -90,8 +90,8 @@ def roughness_for_cf(
 ) -> Array:
     """The k that gives a plate this mean C_F. NaN where C_F is not above Schoenherr's.
 
-    >>> round(float(roughness_for_cf(283.0, 7.717, 1.19e-6, 1.98e-3)) * 1e6, -1)
-    300.0
+    >>> round(float(roughness_for_cf(283.0, 7.717, 1.19e-6, 2.39e-3)) * 1e3, 1)
+    1.0
     """
     model = model or named_model("nikuradse")
     with np.errstate(all="ignore"):

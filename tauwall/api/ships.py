@@ -53,8 +53,8 @@ def ship(
     and `scan` (a file, or a result of `surface`). Quantities are text with units, or SI numbers.
     A table is read with `columns`, `sheet`, `encoding` and `decimal`, as in `import_table`.
 
-    >>> round(ship(ks="300 um", length="283 m", speed="15 kn").cf_rough.value * 1e3, 2)
-    1.98
+    >>> round(ship(ks="1 mm", length="283 m", speed="15 kn").cf_rough.value * 1e3, 2)
+    2.39
     """
     if run is None and (smooth or rig):
         raise InputError("--smooth and --rig go with a run.")

@@ -10,8 +10,8 @@ from tauwall.cli.output import show
 from tauwall.reduction.errors import InputError
 
 
-def _surface(text: str, metavar: str | None = None) -> Any:
-    return Option(help=text, metavar=metavar, rich_help_panel="The surface: a RUN, or one of")
+def _surface(text: str) -> Any:
+    return Option(help=text, rich_help_panel="The surface, in place of a RUN")
 
 
 def _ship(text: str) -> Any:
@@ -44,6 +44,9 @@ def ship(
     cover: Annotated[str | None, _surface("The share that they cover, such as 25%.")] = None,
     scan: Annotated[Path | None, _surface("A profile or height map.")] = None,
     cutoff: Annotated[str | None, _surface("The scan's cut-off wavelength.")] = None,
+    spacing: Annotated[str | None, _surface("The scan's, if its file does not say.")] = None,
+    unit: Annotated[str | None, _surface("Of the scan's heights, likewise.")] = None,
+    missing: Annotated[float | None, _surface("The scan's mark for a missing height.")] = None,
     ahr: Annotated[str | None, _surface("Average hull roughness, for Townsin's formula.")] = None,
     ship: Annotated[str | None, _ship("A ship file, or kcs, ffg-7 or cruise-ship.")] = None,
     length: Annotated[str | None, _ship("Waterline length, such as 283m.")] = None,
@@ -77,8 +80,9 @@ def ship(
     from tauwall.api import ships, surfaces
     from tauwall.instrument.tables import ReadOptions
 
-    if cutoff and not scan:
-        raise InputError("--cutoff goes with --scan.")
+    scanning: dict[str, Any] = {"cutoff": cutoff, "spacing": spacing, "unit": unit}
+    if not scan and (any(scanning.values()) or missing is not None):
+        raise InputError("--cutoff, --spacing, --unit and --missing go with --scan.")
     reading = vars(ReadOptions.from_cli(columns, sheet, encoding, decimal))
     result = ships.ship(
         run,
@@ -89,7 +93,7 @@ def ship(
         biofilm=biofilm,
         barnacles=barnacles,
         cover=cover,
-        scan=surfaces.surface(scan, cutoff=cutoff, **reading) if scan else None,
+        scan=surfaces.surface(scan, missing=missing, **scanning, **reading) if scan else None,
         ahr=ahr,
         ship=ship,
         length=length,

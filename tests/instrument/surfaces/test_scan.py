@@ -112,3 +112,15 @@ def test_a_hulls_ahr_is_the_mean_of_its_places(tmp_path, cli):
 def test_refusals(tmp_path, z, x, options, cause):
     with pytest.raises(InputError, match=cause):
         surface(trace(tmp_path, z, x), **options)
+
+
+def test_what_only_looks_like_a_matrix_is_refused(tmp_path):
+    heights = np.random.default_rng(0).normal(size=(30, 30))
+    told = {"spacing": "1 mm", "unit": "um"}
+    np.savetxt(tmp_path / "narrow.csv", heights[:, :4], "%.3f", ",")
+    with pytest.raises(InputError, match="which columns"):
+        surface(tmp_path / "narrow.csv", **told)
+    np.savetxt(tmp_path / "map.csv", heights, "%.3f", ",")
+    (tmp_path / "map.csv").write_text("about " + (tmp_path / "map.csv").read_text())
+    with pytest.raises(InputError, match="about"):
+        surface(tmp_path / "map.csv", **told)
