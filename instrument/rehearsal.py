@@ -17,6 +17,7 @@ from tauwall.reduction import water
 from tauwall.reduction.arrays import Array
 from tauwall.reduction.errors import InputError
 from tauwall.reduction.forward import expected_flow
+from tauwall.reduction.precision import ENOUGH_REPLICATES
 
 INDEPENDENT_EVERY = 0.5  # seconds between samples that turbulence leaves independent
 _MOST_SAMPLES = 128
@@ -101,7 +102,14 @@ def expected_readings(rig: Rig, plan: Plan, ks: float) -> list[Expected]:
 def _standardised(random: np.random.Generator, count: int) -> Array:
     """Noise with a mean of exactly 0 and a deviation of exactly 1, so that luck plays no part."""
     noise = random.normal(size=count)
-    return np.asarray((noise - noise.mean()) / noise.std(ddof=1)) if count > 1 else np.zeros(1)
+    return np.asarray((noise - noise.mean()) / noise.std(ddof=1))
+
+
+def _uncorrelated(count: int) -> tuple[Array, Array]:
+    """Two such scatters among replicates. Fewer than three are judged inside their windows."""
+    angle = 2 * np.pi * np.arange(count) / count
+    size = np.sqrt(2 * (count - 1) / count) if count >= ENOUGH_REPLICATES else 0.0
+    return size * np.cos(angle), size * np.sin(angle)
 
 
 def _as_raw(rig: Rig, name: str, time: Array, values: Array) -> Channel:
@@ -117,7 +125,9 @@ def rehearse(rig: Rig, plan: Plan, expected: list[Expected]) -> Run:
     """A run of these readings, each with the noise that the rig's [simulation] table states."""
     random, noise = np.random.default_rng(0), rig.file.simulation.noise
     names = list(expected[0].readings)
-    scatter = {name: _standardised(random, plan.file.replicates) for name in names}
+    of_load, of_speed = _uncorrelated(plan.file.replicates)
+    load = rig.section.section_type.load
+    scatter = {name: of_load if quantity_of(name) == load else of_speed for name in names}
     at_rest = {name: expected[0].readings[name] * (name in WATER_QUANTITIES) for name in names}
     zero = Expected(Stage("zero", dwell=plan.file.zero.dwell), 0.0, at_rest)
     steps, times = [], []

@@ -1,6 +1,7 @@
 """A rig and a plan to start from, for each kind of section. A kind's preset is one folder here."""
 
 import difflib
+import re
 from importlib.resources import files
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from tauwall.reduction.errors import InputError
 from tauwall.reduction.sections import SECTIONS
 
 _FOLDER = files(__name__)
+_BRIEF_SECONDS = {"settle": 6, "dwell": 20, "rest": 6}
 KINDS = tuple(kind for kind in SECTIONS if _FOLDER.joinpath(kind).is_dir())
 
 
@@ -38,9 +40,21 @@ def preset_plan(kind: str) -> Plan:
     return parse_plan(_text(kind, "plan"), f"the {kind} preset's plan")
 
 
-def write_preset(kind: str, folder: PathLike) -> tuple[Path, Path]:
-    """Write rig.toml and plan.toml. If either exists, neither is written."""
+def _brief(plan: str) -> str:
+    def shortened(found: re.Match[str]) -> str:
+        return f'{found[1]} = "{min(int(found[2]), _BRIEF_SECONDS[found[1]])} s"'
+
+    waits = re.sub(r'(?m)^(settle|dwell|rest) = "(\d+) s"', shortened, plan)
+    return f"# Its waits are cut short for a simulator; `tauwall init` writes them whole.\n{waits}"
+
+
+def write_preset(kind: str, folder: PathLike, brief: bool = False) -> tuple[Path, Path]:
+    """Write rig.toml and plan.toml. If either exists, neither is written.
+
+    A `brief` plan has the same steps, with waits that only a simulated rig settles within.
+    """
     rig, plan = _text(kind, "rig"), _text(kind, "plan")
+    plan = _brief(plan) if brief else plan
     if Path(folder).is_file():
         raise InputError(f"{folder} is a file. Name a folder to hold rig.toml and plan.toml.")
     rig_path, plan_path = (require_new(Path(folder, name)) for name in ("rig.toml", "plan.toml"))

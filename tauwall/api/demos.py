@@ -16,7 +16,7 @@ from tauwall.reduction.errors import InputError
 __all__ = ["demo"]
 
 _FOLDER = "tauwall-demo"
-_TIME_SCALE = 2000.0
+_TIME_SCALE = 300.0
 
 
 def _fresh_folder() -> Path:
@@ -43,7 +43,7 @@ def run_demo(
     folder = _fresh_folder() if out is None else Path(out)
     smooth, rough = (require_free(folder / name) for name in ("smooth.h5", "rough.h5"))
     report = require_new(folder / "report.html")
-    rig, plan = write_preset(kind, folder)
+    rig, plan = write_preset(kind, folder, brief=True)
 
     def record(path: Path, ks: float | None) -> None:
         # One seed for both runs gives them the same sensors, with the same errors.

@@ -1,0 +1,57 @@
+import hashlib
+from pathlib import Path
+
+import pytest
+
+from tauwall.api import reports, runs, ships
+from tauwall.instrument.reporting import report_sheet
+from tauwall.reduction.errors import InputError
+
+CHANNEL = Path(__file__).parents[2] / "examples" / "channel"
+ROUGH, SMOOTH, RIG = (CHANNEL / name for name in ("rough.csv", "smooth.csv", "rig.toml"))
+
+
+def test_a_report_leads_with_the_answer_and_ends_with_the_hashes(cli, tmp_path):
+    run = tmp_path / "panel.h5"
+    cli("import", ROUGH, "--rig", RIG, "--out", run, "--specimen", "<script>$x_1$</script>")
+    assert cli("report", run, "--smooth", SMOOTH, "--ship", "ffg-7").code == 0
+    page = (tmp_path / "panel.html").read_text(encoding="utf-8")
+    assert "<script>" not in page
+    order = ["fully rough", "FFG-7", "Figure 1", "<h2>Points", "<h2>Uncertainty budget", "κ = 0.41"]
+    order += ["<h2>Instruments", hashlib.sha256(run.read_bytes()).hexdigest()]
+    order += [hashlib.sha256(SMOOTH.read_bytes()).hexdigest()]
+    places = [page.index(text) for text in order]
+    assert places == sorted(places)
+
+
+def test_the_ships_cost_is_the_one_that_ship_gives():
+    result = runs.reduce(ROUGH, SMOOTH, rig=RIG)
+    line = ships.ship(result, ship="kcs").sheet().answer[0]
+    assert report_sheet(result).answer[-1].endswith(line)
+
+
+def test_smooth_and_laminar_runs_have_reports_too(tmp_path):
+    assert "Smooth within" in report_sheet(runs.reduce(SMOOTH, rig=RIG)).answer[0]
+    table = tmp_path / "slow.csv"
+    table.write_text("re,cf\n1000,0.012\n2000,0.006\n", encoding="utf-8")
+    laminar = runs.reduce(table, rig=RIG)
+    assert not any("ship" in line for line in report_sheet(laminar).answer)
+    assert reports.report(laminar, tmp_path / "slow.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_any_result_gives_a_report_and_figures(tmp_path):
+    scaled = ships.ship(ks="300 um", length="283 m", speed="15 kn")
+    assert "Granville" in reports.report(scaled, tmp_path / "s.html").read_text(encoding="utf-8")
+    assert reports.figures(scaled)["Added friction"].axes[0].lines
+    with pytest.raises(InputError, match="report of a run"):
+        reports.report(scaled, tmp_path / "t.html", ship="kcs")
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [(["--out", "r.docx"], ".html or .pdf"), (["--length", "100m"], "speed")],
+)
+def test_bad_options_leave_no_file(cli, tmp_path, monkeypatch, options, cause):
+    monkeypatch.chdir(tmp_path)
+    assert cause in cli("report", ROUGH, "--rig", RIG, "--out", "r.html", *options).err
+    assert not list(tmp_path.iterdir())
