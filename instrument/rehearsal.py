@@ -101,7 +101,7 @@ def expected_readings(rig: Rig, plan: Plan, ks: float) -> list[Expected]:
 
 def _standardised(random: np.random.Generator, count: int) -> Array:
     """Noise with a mean of exactly 0 and a deviation of exactly 1, so that luck plays no part."""
-    noise = random.normal(size=count)
+    noise = random.permutation(count)  # evenly spread, so none is thrown out as an outlier
     return np.asarray((noise - noise.mean()) / noise.std(ddof=1))
 
 

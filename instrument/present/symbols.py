@@ -5,12 +5,13 @@ import re
 
 # Only the subject's own symbols are set: a specimen called "A_1" or "k_s_trial" stays as typed.
 _SUBSCRIPTS = {
-    "C": "f F T R A D fr fs FR FS",
+    "C": "f s F T R A D fr fs FR FS",
     "c": "f",
     "D": "h",
     "F": "D",
-    "k": "s G a t q z c rms eq",
-    "P": "E D S",
+    "H": "s",
+    "k": "s G p a t q z c rms eq",
+    "P": "E D S ref wind",
     "R": "T F a q t z",
     "Re": "L x m h D H b τ θ k",
     "S": "k",

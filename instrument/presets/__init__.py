@@ -45,7 +45,8 @@ def _brief(plan: str) -> str:
         return f'{found[1]} = "{min(int(found[2]), _BRIEF_SECONDS[found[1]])} s"'
 
     waits = re.sub(r'(?m)^(settle|dwell|rest) = "(\d+) s"', shortened, plan)
-    return f"# Its waits are cut short for a simulator; `tauwall init` writes them whole.\n{waits}"
+    fewer = re.sub(r"(?m)^replicates = \d+", "replicates = 3", waits)
+    return f"# Cut short for a simulator; `tauwall init` writes the whole plan.\n{fewer}"
 
 
 def write_preset(kind: str, folder: PathLike, brief: bool = False) -> tuple[Path, Path]:

@@ -131,4 +131,4 @@ def calibrate(
     elif out:
         note(f'To use it, add calibration = "{out.name}" to [sensors.{name}] in a rig beside it.')
     else:
-        warn(["Nothing was saved. Give --out to keep this calibration."])
+        warn(["The calibration was not saved. Give --out to keep it."])
