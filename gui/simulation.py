@@ -68,6 +68,7 @@ class Simulation:
     ) -> None:
         self.clock = RunClock(time_scale)
         self.clock.hold("session")
+        self._points = max(stage.point for stage in plan.stages) if plan else 10
         self.rig = simulated.wire_for_simulation(rig, plan)
         RigDevices(self.rig, self.clock)  # names a mistake in the file better than a simulator can
         with _as_input_errors():
@@ -121,6 +122,8 @@ class Simulation:
             speeds = Speeds(self.rig)
             speeds.temperature = spec.temperature
             self.simulator.set_speed(speeds.of_target(target))
+        elif prompt.point and self.rig.file.pump is None:  # the plan names no speed: spread them
+            self.simulator.set_speed(spec.max_speed * (prompt.point + 1) / (self._points + 1))
         if prompt.taps:
             for sensor in wired_sensors(self.rig, "dp"):
                 distance = simulated.tap_distance(self.rig, prompt.taps)

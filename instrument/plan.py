@@ -174,6 +174,8 @@ class Stage:
         return self.settle + self.dwell
 
     def __str__(self) -> str:
+        if self.target and not self.dwell:
+            return f"Going to {self.target}"
         name = f"Point {self.point}" if self.kind == "point" else self.kind.title()
         parts = [name, self.label or str(self.target or "")]
         if self.taps:

@@ -23,7 +23,7 @@ class RunClock:
         self.scale = scale
         self._real, self._run = perf_counter(), 0.0
         self._holds: dict[str, float] = {}
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()  # a signal handler may ask the time
 
     def now(self) -> float:
         if self.scale == 1:

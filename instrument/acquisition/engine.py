@@ -55,7 +55,7 @@ class Engine:
     ) -> None:
         self.clock, self.stream, self._simulator = clock, stream, simulator
         self.lock = threading.RLock()
-        self.alarms: dict[tuple[str, str], Alarm] = {}
+        self._latched: list[Alarm] = []
         self.recording: Recording | None = None
         self.zero: tuple[Step, list[Block]] | None = None
         self.status = Status()
@@ -115,23 +115,31 @@ class Engine:
 
     def alarm(self, alarm: Alarm) -> None:
         """Stops the pump at once; the engine latches it on its next turn."""
-        if (alarm.kind, alarm.source) not in self.alarms and alarm not in tuple(self._raised):
-            if self.pump and not self.pump.locked:
-                self.pump.stop(lock=True)
-            self._raised.append(alarm)
-            self.report("alarm", str(alarm), alarm.source)
+        if self.pump and not self.pump.locked:
+            self.pump.stop(lock=True)
+        if any((old.kind, old.source) == (alarm.kind, alarm.source) for old in self.alarms):
+            return
+        if self.pump is None:
+            alarm = replace(alarm, advice=f"Stop the water by hand. {alarm.advice}")
+        self._raised.append(alarm)
+        self.report("alarm", str(alarm), alarm.source)
+
+    @property
+    def alarms(self) -> tuple[Alarm, ...]:
+        """Those not yet latched too, so that they are seen even if this thread hangs."""
+        raised = tuple(self._raised)
+        return tuple(dict.fromkeys((*self._latched, *raised)))
 
     def acknowledge(self) -> None:
         self.latch()
-        self.alarms.clear()
+        self._latched = []
         if self.pump:
             self.pump.locked = False
 
     def latch(self) -> None:
         """Take in the alarms that have been raised, and halt what was being done."""
         while self._raised:
-            alarm = self._raised[0]
-            self.alarms.setdefault((alarm.kind, alarm.source), alarm)
+            self._latched.append(self._raised[0])
             self._raised.popleft()
             if self.pump and not self.pump.locked:
                 self.pump.stop(lock=True)
@@ -139,6 +147,7 @@ class Engine:
                 self.sequence.pause()
             else:
                 self.sequence.drop_the_rest()
+            self.refresh()
 
     def end_run(self, status: Any, reason: str = "") -> None:
         if recording := self.active:
@@ -147,6 +156,7 @@ class Engine:
             self.sequence.drop_the_rest()
             self.report("end", f"The run is {status}. {reason}".strip())
             recording.end(status, reason, self.pump)
+            self.status = replace(self.status, origin=None, progress=None, prompt=None)
 
     def _log_step(self, index: int, step: Step) -> None:
         self._record((index, step))
@@ -185,13 +195,12 @@ class Engine:
                     self._fail(error)
 
     def _fail(self, error: Exception) -> None:
-        if ("engine", "") not in self.alarms:
+        if all(alarm.kind != "engine" for alarm in self.alarms):
             _log.exception("The engine failed")
         alarm = Alarm("engine", f"tauwall failed: {error!r}.", "Restart it, and report this.")
         self.alarm(alarm)
         self.latch()
         self.end_run("aborted", str(alarm))
-        self.status = replace(self.status, alarms=tuple(self.alarms.values()))
 
     def _turn(self) -> None:
         self.take_in()
@@ -266,5 +275,4 @@ class Engine:
             pump=self.pump.status if self.pump else None,
             progress=self.sequence.progress(),
             prompt=self.procedure.prompt,
-            alarms=tuple(self.alarms.values()),
         )

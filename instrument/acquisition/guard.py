@@ -1,5 +1,6 @@
 """What must stop the pump: a limit passed, a dry pipe, or a sensor gone quiet."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -31,12 +32,18 @@ class Guard:
         self.rated_gain = rated / pump.max_frequency if rated and pump else None
         self.seen_gain: float | None = None
         self._dry_since: float | None = None
+        self.last_dry = -math.inf
+        """The latest time at which the flow was far too low, alarm or no alarm."""
         guards_speed = self._limits.velocity or self._limits.least_flow
         self.guarding = [
             gauge
             for name, gauge in monitor.gauges.items()
             if name in self._highest or (gauge is monitor.speed and guards_speed and pump)
         ]
+
+    @property
+    def is_dry(self) -> bool:
+        return self._dry_since is not None
 
     def idle_limits(self) -> list[str]:
         """The limits in the rig file that no sensor watches."""
@@ -109,6 +116,8 @@ class Guard:
         else:
             pumping = frequency >= _SURELY_PUMPING * pump.max_frequency
             is_low = pumping and not self._monitor.moves(_NO_FLOW)
+        if is_low:
+            self.last_dry = speed.latest_time
         if not is_low:
             self._dry_since = None
         elif self._dry_since is None:

@@ -40,13 +40,15 @@ class Alarm:
 class Prompt:
     """Something for the operator to do, or, if it names a `sensor`, to read and type.
 
-    A `target` is a speed to set by hand, and one of 0 means stopping the water. `unit` is that of
-    a typed bare number. In a simulation, `suggestion` is what the instrument shows.
+    A `target` is a speed to set by hand, and one of 0 means stopping the water. `point` is set in a
+    plan's own prompts. `unit` is that of a typed bare number. In a simulation, `suggestion` is
+    what the instrument shows.
     """
 
     message: str
     target: Target | None = None
     taps: Pair | None = None
+    point: int = 0
     sensor: str = ""
     unit: str = ""
     suggestion: str = ""
@@ -94,7 +96,7 @@ class Details:
 class Ending:
     """How a run ended. Unless `saved`, its journal is still there to be recovered.
 
-    `reason` says why it is not complete or not saved; `warnings`, what it had to leave out.
+    `reason` says what went wrong, if anything did; `warnings`, what it had to leave out.
     """
 
     path: Path

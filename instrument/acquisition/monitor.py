@@ -23,6 +23,7 @@ from tauwall.reduction.errors import InputError
 BIN = 0.05
 _BINS_KEPT = 6000
 _STILL_VELOCITY = 0.05
+_USUAL_RANGE = 5.0
 _STILL_SHARE = 0.02  # of the speed sensor's range
 _TROUBLES = {
     Quality.OVERLOAD: "is over range",
@@ -172,5 +173,9 @@ class Monitor:
         """Whether the speed's reading is more than an offset of this share of its range."""
         if self.speed is None or (reading := self.speed.reading) is None:
             return False
-        offset = share * (span_of(self.speed.sensor) or 0.0)
-        return abs(reading) > offset and abs(float(self.velocity_of(reading))) > _STILL_VELOCITY
+        if span := span_of(self.speed.sensor):
+            still = float(self.velocity_of(share * span))
+        else:  # a Pitot's offset is worth far more velocity than a flowmeter's
+            top = self.speeds.rated() or _USUAL_RANGE
+            still = top * float(self.velocity_of(share) / self.velocity_of(1.0))
+        return abs(float(self.velocity_of(reading))) > max(still, _STILL_VELOCITY)

@@ -57,6 +57,8 @@ class Procedure:
         self._taps: Pair | None = None
         self._by_hand: Target | None = None
         self._asked: dict[str, int] = {}
+        self._frequency = 0.0
+        self._found_at: dict[tuple[int, int], float] = {}
 
     def carry_out(self, stage: Stage) -> Work:
         self.ends_at = math.inf
@@ -101,7 +103,7 @@ class Procedure:
         pump, speed = self._pump, self._monitor.speed
         if pump:
             pump.stop()
-        elif self._monitor.moves() or self._by_hand not in (None, _AT_REST):
+        elif self._monitor.moves() or (self._by_hand != _AT_REST and (self._by_hand or not speed)):
             yield from self._ask(Prompt("Stop the water.", _AT_REST))
             self._by_hand, began = _AT_REST, self._clock.now()
         if stage.kind == "zero":
@@ -118,19 +120,22 @@ class Procedure:
 
     def _get_going(self, stage: Stage) -> Work:
         if stage.prompt:
-            yield from self._ask(Prompt(stage.prompt))
-            self._guard.seen_gain = None  # a valve may have been turned
+            yield from self._ask(Prompt(stage.prompt, point=stage.point))
+            self._guard.seen_gain = self._by_hand = None  # a valve may have been turned
         if stage.taps and stage.taps != self._taps:
             message = f"Switch the pressure sensor to taps {stage.taps[0]} and {stage.taps[1]}."
             yield from self._ask(Prompt(message, taps=stage.taps))
             self._taps = stage.taps
         self.phase, changed = "reaching", self._clock.now()
-        if stage.target and self._control:
-            changed = yield from self._control.reach(stage.target, stage)
+        target = stage.target or self._inherited(stage)
+        if target and self._control and self._pump:
+            changed = yield from self._control.reach(target, stage)
+            self._frequency = self._pump.wanted
         elif stage.target and stage.target != self._by_hand:
             yield from self._ask(Prompt(f"Set the speed to {stage.target}.", stage.target))
             self._by_hand, changed = stage.target, self._clock.now()
-        self._by_hand = self._by_hand if stage.target else Target("velocity", math.nan)
+        elif not stage.target:
+            self._by_hand = None
         self.phase, self.ends_at = "settling", changed + stage.duration
         yield from self._wait_until(changed + stage.settle)
         patience = self._clock.now() + stage.longest_settle
@@ -139,6 +144,13 @@ class Procedure:
                 self._report("warning", f"{stage} was taken before the flow was steady.", "")
                 return
             yield from self._wait_until(self._clock.now() + 0.5)
+
+    def _inherited(self, stage: Stage) -> Target | None:
+        """A plan's step with no target has the frequency that it found, after a stop or a repeat."""
+        if not (self._frequency and (stage.prompt or stage.taps)):
+            return None
+        key = stage.point, stage.replicate
+        return Target("frequency", self._found_at.setdefault(key, self._frequency))
 
     def _open(self, stage: Stage) -> Step:
         now = self._clock.now()
@@ -180,6 +192,8 @@ class Procedure:
             if attempt < ATTEMPTS:
                 self._report("repeat", f"{stage} is taken again: {trouble.message}", "")
                 yield from self._wait_for_good_readings(stage.dwell)
+                if self._guard.last_dry >= window.start:
+                    yield from self._wait_until(self._clock.now() + stage.settle)
             else:
                 message = f"{stage} is left out after {ATTEMPTS} attempts: {trouble.message}"
                 self._report("warning", message, "")
@@ -203,6 +217,8 @@ class Procedure:
         end = max(window.end, self._clock.now())
         while True:
             self.window, self.ends_at = replace(window, end=end), end
+            if stage.kind == "zero" and monitor.moves():
+                return Trouble(start, end, "fault", "the water moved.")
             if trouble := self._spoiler(start, end, lenient):
                 return trouble
             arrived = min((gauge.latest_time for gauge in monitor.measuring), default=math.inf)
@@ -229,6 +245,8 @@ class Procedure:
 
     def _spoiler(self, start: float, end: float, lenient: bool) -> Trouble | None:
         """An overload always spoils, since the samples that are left would be the low ones."""
+        if self._guard.last_dry >= start:
+            return Trouble(start, end, "fault", "the flow fell away.")
         for gauge in self._monitor.needed:
             within = [t for t in gauge.troubles if t.end >= start and t.start <= end]
             lost = sum(min(t.end, end) - max(t.start, start) + gauge.spacing for t in within)
@@ -240,7 +258,7 @@ class Procedure:
     def _wait_for_good_readings(self, seconds: float) -> Work:
         """An overload may be there to stay, so it is waited for only so long."""
         self.phase, self.ends_at, began = "settling", math.inf, self._clock.now()
-        while any(
+        while self._guard.is_dry or any(
             gauge.latest_time < began
             or (gauge.bad and not (gauge.bad.overload and gauge.latest_time > began + seconds))
             for gauge in self._monitor.needed

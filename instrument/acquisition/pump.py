@@ -79,6 +79,9 @@ class PumpControl:
         if lock:
             self.locked = True
         self.wanted = 0.0
+        self._send_stop()
+
+    def _send_stop(self) -> None:
         self._stopped = done = threading.Event()
         self._stops.put(done)
 
@@ -109,7 +112,7 @@ class PumpControl:
         while done := self._stops.get():
             was_running = bool(self._applied) or self.status.running
             # A stop that is queued behind a failed one would only feed the watchdog.
-            if self._heartbeat.bus_may_talk or not self._unconfirmed:
+            if self._heartbeat.bus_may_talk or not self._unconfirmed or self._closing:
                 self._try_to_stop(was_running)
             self._applied = 0.0
             done.set()
@@ -173,14 +176,15 @@ class PumpControl:
                 self._drive.start()
         finally:
             if self._stopped is not latest_stop:  # that stop may have gone out before the start
-                self.stop()
+                self.status = replace(self.status, running=True)
+                self._send_stop()
         if self._stopped is latest_stop:
             self._applied = hertz
             self._report("pump", f"The pump is set to {hertz:.2f} Hz.", self.name)
 
     def _judge(self, status: PumpStatus) -> None:
         if self._unconfirmed and status.running:
-            self.stop()
+            self._send_stop()
         self._unconfirmed &= status.running
         if status.fault:
             message = f"{self.name} has fault {status.fault} ({status.fault_text})."

@@ -14,6 +14,8 @@ from tauwall.instrument.acquisition.stream import Item
 from tauwall.instrument.runs.journal_recovery import finish
 from tauwall.reduction.errors import InputError
 
+_STILL_RUNNING = "The drive did not confirm the last stop: see that the pump is still."
+
 _log = logging.getLogger(__name__)
 
 
@@ -57,7 +59,7 @@ class Recording:
     ) -> None:
         try:
             if pump and not pump.wait_for_stop():
-                self.warnings.append("The pump may be running: press the emergency stop.")
+                reason = f"{reason} {_STILL_RUNNING}".strip()
             self.accepting = False
             self.recorder.close(status)
             if self._live:

@@ -33,7 +33,7 @@ class Sequence:
     def drop_the_rest(self) -> None:
         self._break_off("interrupted")
         del self._stages[self._index :]
-        self.paused = False
+        self.paused, self._done = False, []
         self._tally()
 
     def _tally(self) -> None:

@@ -98,8 +98,10 @@ class Session:
 
     def status(self) -> Status:
         engine, recording = self._engine, self._recording
-        status = engine.status if engine else Status()
-        if engine and recording and recording.finishing:
+        if engine is None:
+            return Status()
+        status = replace(engine.status, alarms=engine.alarms)
+        if recording and recording.finishing:
             return replace(status, state="idle" if recording.ending else "finishing")
         return status
 
@@ -108,8 +110,7 @@ class Session:
         if engine := self._engine:
             if engine.pump:
                 engine.pump.stop(lock=True)
-            advice = "Acknowledge this to go on." if engine.pump else "Stop the water by hand."
-            engine.alarm(Alarm("stop", reason, advice))
+            engine.alarm(Alarm("stop", reason, "Acknowledge this to go on."))
 
     def acknowledge(self) -> None:
         """Clear the alarms. One whose cause remains comes back, and a plan stays paused."""
@@ -149,6 +150,9 @@ class Session:
                     recorder.put(block)
                 recorder.put((0, zero[0]))
                 engine.procedure.steps.append(zero[0])
+            else:  # the readouts must not be zeroed by what the result will not have
+                for gauge in engine.monitor.gauges.values():
+                    gauge.zero = 0.0
             engine.recording = self._recording = recording
             engine.zero, self._last_point = None, (0, 0)
             engine.report("start", f"Recording {out.name}.")
@@ -182,15 +186,15 @@ class Session:
                 raise InputError(f"The pump was not set: {str(error).rstrip('.')}.") from None
             self._require_watchdog()
         with self._by_hand() as engine:
-            if not (target and target.value):
-                engine.sequence.drop_the_rest()
-                engine.sequence.append(Stage("rest"))
-                return
-            self._require_safe(engine)
-            if any(stage.dwell for stage in engine.sequence.pending):
-                raise InputError("A window is being recorded. Wait for it, or skip it.")
+            stage = Stage("rest")
+            if target and target.value:
+                self._require_safe(engine)
+                if any(pending.dwell for pending in engine.sequence.pending):
+                    raise InputError("A window is being recorded. Wait for it, or skip it.")
+                stage = Stage("conditioning", target=target)
             engine.sequence.drop_the_rest()
-            engine.sequence.append(Stage("conditioning", target=target, label=f"going to {target}"))
+            engine.sequence.append(stage)
+            self._last_point = self._last_point[0], 0  # a new speed is no replicate
 
     def take_point(self, dwell: float = 10.0, label: str = "", again: bool = False) -> None:
         """In a manual run, record a window: a new point, or `again` a replicate of the last."""
@@ -202,7 +206,7 @@ class Session:
             if engine.monitor.speed and not (engine.status.flowing or coming):
                 raise InputError("No water is flowing. Set the pump first.")
             point, replicate = self._last_point
-            point, replicate = (point, replicate + 1) if again and point else (point + 1, 1)
+            point, replicate = (point, replicate + 1) if again and replicate else (point + 1, 1)
             stage = Stage("point", 0.0, _positive(dwell), None, point, replicate, label)
             self._last_point = point, replicate
             engine.sequence.append(stage)
@@ -280,7 +284,7 @@ class Session:
 
     @staticmethod
     def _require_safe(engine: Engine) -> None:
-        if alarm := next(iter(engine.alarms.values()), None):
+        if alarm := next(iter(engine.alarms), None):
             raise InputError(f"An alarm must be acknowledged first. {alarm}")
         for gauge in engine.monitor.gauges.values():
             if gauge.unscaled:

@@ -32,17 +32,23 @@ class SpeedControl:
     def learn(self) -> None:
         """Note what the pump gives at its present frequency."""
         velocity = self._monitor.velocity
-        if velocity and velocity > 0 and self._pump.wanted and self._monitor.moves():
+        if (
+            velocity
+            and velocity > 0
+            and self._monitor.moves()
+            and self._pump.wanted
+            and not self._guard.is_dry
+        ):
             self._guard.seen_gain = velocity / self._pump.wanted
 
     def reach(self, target: Target, stage: Stage) -> Generator[None, None, float]:
         """Returns the time of the last change, from which settling counts."""
         if target.quantity == "frequency":
-            return (yield from self._set(target.value))
+            return (yield from self._set(target.value, stage))
         top, gain = self._pump.max_frequency, self._guard.seen_gain or self._guard.rated_gain
         wanted = self._monitor.speeds.of_target(target)
         hertz = self._found.get(target) or (wanted / gain if gain else _FIRST_TRY * top)
-        changed = yield from self._set(min(hertz, top))
+        changed = yield from self._set(min(hertz, top), stage)
         deadline, earlier = changed + stage.settle + stage.longest_settle, None
         while self._monitor.speed:
             velocity = yield from self._steady_velocity(changed, deadline, stage.tolerance)
@@ -50,6 +56,8 @@ class SpeedControl:
             if abs(velocity - wanted) < _NEAR * wanted:  # settle first: it may need no correction
                 last_look = max(self._clock.now(), changed + stage.settle - 2 * steadiness.SPAN)
                 velocity = yield from self._mean_velocity(last_look, 2 * steadiness.SPAN)
+            if self._guard.is_dry:
+                continue
             self.learn()
             if abs(velocity - wanted) <= stage.tolerance * wanted:
                 self._found[target] = hertz
@@ -63,13 +71,18 @@ class SpeedControl:
                 self._report("warning", message, self._pump.name)
                 break
             earlier = hertz, velocity
-            changed = yield from self._set(better)
+            changed = yield from self._set(better, stage)
         return changed
 
-    def _set(self, hertz: float) -> Generator[None, None, float]:
-        changed = self._clock.now()
+    def _set(self, hertz: float, stage: Stage) -> Generator[None, None, float]:
+        began = changed = self._clock.now()
         self._pump.run(hertz)
         while not self._pump.obeyed:
+            status = self._pump.status
+            if changed > began + stage.longest_settle and status.running:
+                message = f"The drive gives {status.frequency:.1f} Hz, and not {hertz:.1f} Hz."
+                self._report("warning", message, self._pump.name)
+                break
             yield
             changed = self._clock.now()
         return changed
@@ -83,7 +96,8 @@ class SpeedControl:
             time, readings = steadiness.recent(speed, since)
             velocity = self._monitor.velocity_of(readings)
             late = self._clock.now() > deadline and len(time)
-            if late or steadiness.is_steady(time, velocity, tolerance / 2):
+            settled = late or steadiness.is_steady(time, velocity, tolerance / 2)
+            if settled and not self._guard.is_dry:  # a lost seal must not be met with more speed
                 return float(velocity[len(velocity) // 2 :].mean())
             yield from self._pause()
 

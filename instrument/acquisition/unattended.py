@@ -61,7 +61,7 @@ class _Operator:
                 self._session.abort(f"No one could be asked: {prompt.message}")
                 return
             try:
-                self._session.answer(answer)
+                self._session.answer(answer.strip())
             except InputError as error:
                 if self._ask is None:
                     self._session.abort(str(error))

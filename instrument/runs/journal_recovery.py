@@ -183,4 +183,4 @@ def find_unrecovered(folder: PathLike) -> list[Path]:
         with suppress(InputError, OSError):
             Journal.reopen(path).close()
             found.append(path.with_suffix(""))
-    return found
+    return [path for path in found if not path.exists()]

@@ -85,6 +85,8 @@ def _show_ending(ending: "Ending", as_json: bool) -> None:
         )
     note(f"Wrote {ending.path}")
     show(reduce_run(open_run(ending.path)), as_json)
+    if ending.reason:
+        raise InputError(ending.reason)
 
 
 def record(
@@ -149,9 +151,7 @@ def _show_prediction(rig: Path, plan: Path, ks: str | None, as_json: bool) -> No
     from tauwall.instrument.plan import load_plan
     from tauwall.instrument.prediction import predict
     from tauwall.instrument.rig import load_rig
-    from tauwall.instrument.units import as_measured
 
     read_rig, read_plan = load_rig(rig), load_plan(plan)
     check_plan(read_rig, read_plan)
-    roughness = None if ks is None else as_measured(ks, "length", "--ks").value
-    show(predict(read_rig, read_plan, ks=roughness), as_json)
+    show(predict(read_rig, read_plan, ks), as_json)
