@@ -56,6 +56,7 @@ def simulate(
                 print(f"{name} ({table['driver']}): {link_in(table)}")
         sys.stdout.flush()
         note(f"SIMULATED, with k_s = {served.truth['ks'] * 1e6:g} µm. Ctrl-C stops it.")
+        note("A client cannot tell these from real ones: for a run, use `record --simulate`.")
         end = time.monotonic() + seconds
         while (left := end - time.monotonic()) > 0:
             time.sleep(min(left, 1.0))

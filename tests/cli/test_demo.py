@@ -5,7 +5,7 @@ from tauwall.api.demos import _fresh_folder
 
 @pytest.mark.parametrize(
     ("kind", "true_ks"),
-    [("channel", 150e-6), ("hull", 450e-6), ("element", 700e-6), ("plate", 1.5e-3)],
+    [("hull", 450e-6), ("element", 700e-6), ("plate", 1.5e-3)],
 )
 def test_the_demo_finds_the_simulators_roughness(cli, tmp_path, kind, true_ks):
     found = cli("demo", kind, "--out", tmp_path, "--json").json
@@ -21,10 +21,10 @@ def test_the_demo_finds_the_simulators_roughness(cli, tmp_path, kind, true_ks):
     )
 
 
-def test_the_demo_ends_with_what_it_would_cost_a_ship(cli, tmp_path, monkeypatch):
+def test_the_channel_demo_ends_with_what_it_would_cost_a_ship(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    lines = cli("demo", "pipe").out.splitlines()
-    assert "true k_s is 500 µm" in lines[2]
+    lines = cli("demo").out.splitlines()
+    assert "true k_s is 150 µm" in lines[2]
     assert "within its 95 % uncertainty" in lines[2]
     assert "more friction" in lines[-1]
     assert (tmp_path / "tauwall-demo" / "report.html").is_file()
