@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tauwall.instrument.tables import limits
+from tauwall.instrument.tables import bulk, limits
 from tauwall.instrument.tables.decoding import Text
 from tauwall.instrument.tables.layout import WORD, Layout, kinds
 from tauwall.instrument.tables.numbers import MISSING, RULE, evidence
@@ -36,6 +36,8 @@ class Body:
     #: Line → why its cells cannot be matched to the columns.
     broken: dict[int, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    #: Of the columns that are datetime64 already, those whose stamps had a zone.
+    zoned: set[int] = field(default_factory=set)
 
     def keep(self, rows: Any) -> None:
         self.cells = [cells[rows] for cells in self.cells]
@@ -124,7 +126,7 @@ def _parse(data: bytes, delimiter: str, width: int, decimal: str | None) -> list
         skip_blank_lines=False,
         skipinitialspace=True,
         keep_default_na=False,
-        na_values=["", "NaN", "nan", "NAN", "NA", "N/A", "#N/A"] if decimal else [""],
+        na_values=bulk.MISSING_NUMBERS if decimal else [""],
         low_memory=False,
         chunksize=max(256, _CELLS_AT_ONCE // width),
     )
@@ -216,8 +218,12 @@ def read_body(
     mark = decimal or (marks[0] if len(marks) == 1 else None if marks or doubtful else ".")
     as_text = len(data) <= _KEPT_AS_TEXT or mark == delimiter
     lines = np.arange(count, dtype=np.int64) + layout.first + 1
+    quick = None if as_text or not mark else bulk.parse_dated(data, delimiter, layout.width, mark)
     try:
-        cells = _parse(data, delimiter, layout.width, None if as_text else mark)
+        cells, zoned = quick or (
+            _parse(data, delimiter, layout.width, None if as_text else mark),
+            set(),
+        )
         if len(cells[0]) != count:
             lines = np.array(_row_lines(data, delimiter, layout.width, text, layout.first + 1))
     except (ParserError, csv.Error):
@@ -227,8 +233,10 @@ def read_body(
             'a quotation mark (") is not closed. Remove it.'
         ) from None
     usual = _usual_marks(doubtful, delimiter)
-    body = Body(cells, lines, marks or usual, warnings=list(text.warnings))
-    short = _check_widths(body, data, delimiter, text, layout)
+    body = Body(cells, lines, marks or usual, warnings=list(text.warnings), zoned=zoned)
+    # The quick way refuses a long row, and a short one leaves its last cell empty.
+    whole = quick and not (cells[-1] != cells[-1]).any()
+    short = [] if whole else _check_widths(body, data, delimiter, text, layout)
     if len(empty := body.empty_rows()):
         # A row of NaNs is no empty line: in a height map, it keeps the others in their places.
         source = data.split(b"\n")

@@ -85,6 +85,8 @@ def _parse_cell(cell: Any, mark: str, percent: bool) -> float | None:
 
 def parse_numbers(cells: NDArray[Any], mark: str, percent: bool) -> tuple[Array, NDArray[np.intp]]:
     """The numbers, NaN where missing or unreadable, and the rows that are unreadable."""
+    if cells.dtype.kind == "M":
+        return np.full(len(cells), np.nan), np.flatnonzero(~np.isnat(cells))
     if cells.dtype != object:
         return without_overloads(cells.astype(float)), np.array([], dtype=np.intp)
     values = np.empty(len(cells))

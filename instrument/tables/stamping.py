@@ -75,7 +75,19 @@ def _times(table: "Table", column: Column) -> tuple[Times, Column]:
     return times, column
 
 
+def _is_parsed(table: "Table", column: Column) -> bool:
+    return table.cells[column.index].dtype.kind == "M"
+
+
+def _header_offset(column: Column) -> np.timedelta64:
+    zone = re.search(r"(?i)(?:utc|gmt) ?([-+])(\d\d?):?(\d\d)?", f"{column} {column.unit}")
+    minutes = int(f"{zone[1]}{int(zone[2]) * 60 + int(zone[3] or 0)}") if zone else 0
+    return np.timedelta64(minutes, "m")
+
+
 def has_stamps(table: "Table", column: Column) -> bool:
+    if _is_parsed(table, column):
+        return True
     if is_text(table, column):
         return _times(table, column)[0].dated
     return _counted_from(table, column) is not None
@@ -112,15 +124,14 @@ def _read(table: "Table", column: Column, times: Times, lenient: bool, relative:
 
 
 def stamps(table: "Table", column: Column, lenient: bool) -> Stamps:
+    if _is_parsed(table, column):
+        offset = _header_offset(column) * (not table.had_zone(column))
+        return np.asarray(table.cells[column.index] - offset)
     if is_text(table, column):
         times, source = _times(table, column)
         if times.dated:
             read = _read(table, source, times, lenient, relative=False)
-            zone = re.search(r"(?i)(?:utc|gmt) ?([-+])(\d\d?):?(\d\d)?", f"{column} {column.unit}")
-            if zone and not times.zoned:
-                minutes = int(zone[2]) * 60 + int(zone[3] or 0)
-                read -= np.timedelta64(int(f"{zone[1]}{minutes}"), "m")
-            return read
+            return read if times.zoned else read - _header_offset(column)
     elif counted := _counted_from(table, column):
         micro = (table.numbers(column, lenient) - counted[0]) * counted[1]
         known = np.abs(micro) < 1e17
@@ -133,6 +144,8 @@ def stamps(table: "Table", column: Column, lenient: bool) -> Stamps:
 
 
 def seconds(table: "Table", column: Column, lenient: bool) -> Array:
+    if _is_parsed(table, column):
+        return _elapsed(stamps(table, column, lenient))
     if not is_text(table, column):
         if _counted_from(table, column):
             return _elapsed(stamps(table, column, lenient))

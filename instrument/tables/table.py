@@ -45,6 +45,9 @@ class Table:
     def cells(self) -> Sequence[NDArray[Any]]:
         return self._body.cells
 
+    def had_zone(self, column: Column) -> bool:
+        return column.index in self._body.zoned
+
     @cached_property
     def broken_rows(self) -> NDArray[np.intp]:
         """The rows whose cells cannot be matched to the columns."""
@@ -207,6 +210,8 @@ class Table:
 
 
 def _as_text(cell: Any) -> str:
+    if cell is None:  # a missing stamp
+        return ""
     if isinstance(cell, float):
         return "" if cell != cell else str(cell).removesuffix(".0")
     return str(cell).strip()
