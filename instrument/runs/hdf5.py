@@ -127,7 +127,7 @@ def _write_description(entry: h5py.Group, run: Run) -> None:
 
 def write_draft(path: Path, run: Run, blocks: Iterable[Block] = ()) -> None:
     """Write a run's own channels, and then `blocks`, holding little of either in memory."""
-    with h5py.File(path, "x") as file:
+    with h5py.File(path, "x", rdcc_nbytes=0) as file:  # a chunk cache would only grow
         file.attrs.update(
             format="tauwall run",
             format_version=FORMAT_VERSION,
