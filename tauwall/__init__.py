@@ -1,1 +1,53 @@
-"""Skin-friction measurement, from the rig to the ship."""
+"""Skin-friction measurement, from the rig to the ship.
+
+    import tauwall
+    result = tauwall.reduce("rough.h5", smooth="smooth.h5")
+    result.ks, result.table()
+
+These names are the public API. Each loads on first use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from tauwall.api.calibration import *  # noqa: F403
+    from tauwall.api.campaign import *  # noqa: F403
+    from tauwall.api.demos import *  # noqa: F403
+    from tauwall.api.recording import *  # noqa: F403
+    from tauwall.api.reports import *  # noqa: F403
+    from tauwall.api.runs import *  # noqa: F403
+    from tauwall.api.ships import *  # noqa: F403
+    from tauwall.api.surfaces import *  # noqa: F403
+    from tauwall.api.tables import *  # noqa: F403
+    from tauwall.api.voyage import *  # noqa: F403
+
+_NAMES = {
+    "calibration": "calibrate",
+    "campaign": "CampaignResult DiskResult campaign campaign_example disk_shear",
+    "demos": "demo",
+    "recording": "record recover",
+    "reports": "figures report save_figures",
+    "runs": (
+        "Comparison Estimate InputError Point Result Rig Run "
+        "compare export load_rig open_run reduce"
+    ),
+    "ships": "ship survey validate",
+    "surfaces": "fit profile surface",
+    "tables": "import_table read_table",
+    "voyage": "VoyageResult voyage voyage_example",
+}
+_HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("tauwall")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'tauwall' has no attribute {name!r}")
+        return getattr(import_module(f"tauwall.api.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

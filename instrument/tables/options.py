@@ -4,12 +4,22 @@ import codecs
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Self
+from typing import Self, TypedDict
 
 from tauwall.instrument.tables.columns import fold
 from tauwall.reduction.errors import InputError
 
 _DECIMALS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
+
+
+class Reading(TypedDict, total=False):
+    """The fields of `ReadOptions`, as the keywords of a public function."""
+
+    columns: Mapping[str, str]
+    sheet: str | None
+    encoding: str | None
+    decimal: str | None
+    date_order: str | None
 
 
 @dataclass(frozen=True)

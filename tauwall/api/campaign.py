@@ -1,23 +1,24 @@
 """Immersion campaigns."""
 
 from collections.abc import Iterable
+from typing import Unpack
 
 from tauwall.gui.examples import campaign_example
 from tauwall.instrument import settings
 from tauwall.instrument.campaign import CampaignResult, DiskResult, analyse_campaign, disk_result
 from tauwall.instrument.campaign.disk import Disk
 from tauwall.instrument.files import PathLike
-from tauwall.instrument.tables import ReadOptions
+from tauwall.instrument.tables.options import Reading, ReadOptions
 from tauwall.instrument.units import as_measured, as_positive
 
 __all__ = ["CampaignResult", "DiskResult", "campaign", "campaign_example", "disk_shear"]
 
 
 def campaign(
-    path: PathLike, speed: str | float | None = None, *, options: ReadOptions | None = None
+    path: PathLike, speed: str | float | None = None, **reading: Unpack[Reading]
 ) -> CampaignResult:
     """Drag, C_F, k_s and cover against time, from a campaign file, all at one `speed`."""
-    return analyse_campaign(path, speed, options)
+    return analyse_campaign(path, speed, ReadOptions(**reading))
 
 
 def disk_shear(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from os import PathLike as _PathLike
-from typing import Any
+from typing import Any, Unpack
 
 from tauwall.instrument.analysis import Edits, Point, Result, batch, reduce_file
 from tauwall.instrument.analysis.batch import Comparison
@@ -12,12 +12,14 @@ from tauwall.instrument.files import PathLike
 from tauwall.instrument.rig import Rig, load_rig
 from tauwall.instrument.runs.hdf5 import open_run
 from tauwall.instrument.runs.model import Run
-from tauwall.instrument.tables import ReadOptions
+from tauwall.instrument.tables.options import Reading, ReadOptions
+from tauwall.reduction.errors import InputError
 from tauwall.reduction.uncertainty import Estimate
 
 __all__ = [
     "Comparison",
     "Estimate",
+    "InputError",
     "Point",
     "Result",
     "Rig",
@@ -42,20 +44,21 @@ def reduce(
     subtract_rest: bool = False,
     analysis: PathLike | bool = True,
     monte_carlo: bool = False,
-    options: ReadOptions | None = None,
+    **reading: Unpack[Reading],
 ) -> Result:
     """Reduce a run, a run file, or a table whose `rig` is given. No file is changed.
 
     `corrections` replaces keys of the rig, like {"section.height": "22.4 mm"}. `exclude` names
     points ("3") or replicates ("3.2"), and `windows` gives new edges in seconds, like
     {"3.2": (410, 440)}. Edits saved beside the run apply first, unless `analysis` is False.
+    A table is read with `columns`, `sheet` and the other keywords of `import_table`.
     """
     return reduce_file(
         run,
         smooth,
         k=k,
         rig=rig,
-        options=options,
+        options=ReadOptions(**reading),
         edits=_edits(corrections, exclude, windows, subtract_rest),
         analysis=analysis,
         monte_carlo=monte_carlo,
@@ -71,8 +74,8 @@ def compare(
     corrections: Mapping[str, Any] | None = None,
     subtract_rest: bool = False,
     analysis: bool = True,
-    options: ReadOptions | None = None,
     jobs: int | None = 1,
+    **reading: Unpack[Reading],
 ) -> Comparison:
     """Reduce many files or a folder, as `reduce` does one. A bad file is listed in `failures`.
 
@@ -85,7 +88,7 @@ def compare(
         smooth=smooth,
         k=k,
         rig=rig,
-        options=options,
+        options=ReadOptions(**reading),
         edits=_edits(corrections, (), None, subtract_rest),
         analysis=analysis,
     )

@@ -1,6 +1,6 @@
 """What a surface, or a surveyed hull, costs a ship."""
 
-from typing import Any
+from typing import Unpack
 
 from tauwall.instrument.analysis import Result
 from tauwall.instrument.files import PathLike
@@ -10,7 +10,7 @@ from tauwall.instrument.ships.scaling import ShipResult, scale_to_ship
 from tauwall.instrument.ships.survey import SurveyResult, analyse_survey
 from tauwall.instrument.surfaces.fits import reduced
 from tauwall.instrument.surfaces.scan import Scan, analyse_scan
-from tauwall.instrument.tables import ReadOptions
+from tauwall.instrument.tables.options import Reading, ReadOptions
 from tauwall.instrument.typed import Given
 from tauwall.instrument.validation import Validation, run_validation
 from tauwall.reduction.errors import InputError
@@ -45,7 +45,7 @@ def ship(
     lower: float | None = None,
     upper: float | None = None,
     floor: float | None = None,
-    **reading: Any,
+    **reading: Unpack[Reading],
 ) -> ShipResult:
     """Scale a surface to a ship. The arguments are the options of `tauwall ship`.
 

@@ -4,14 +4,14 @@ Quantities are text with units, or SI numbers. Each function that reads a table 
 `columns`, `sheet`, `encoding` and `decimal`, as `import_table` does.
 """
 
-from typing import Any
+from typing import Unpack
 
 from tauwall.instrument.analysis import Result
 from tauwall.instrument.files import PathLike
 from tauwall.instrument.surfaces.fits import Fits, fit_run, reduced
 from tauwall.instrument.surfaces.scan import Scan, analyse_scan
 from tauwall.instrument.surfaces.velocity_profile import Profile, analyse_profile
-from tauwall.instrument.tables import ReadOptions
+from tauwall.instrument.tables.options import Reading, ReadOptions
 from tauwall.instrument.typed import Given
 from tauwall.reduction import log_wake
 
@@ -25,7 +25,7 @@ def fit(
     rig: PathLike | None = None,
     model: str | None = None,
     k: Given | None = None,
-    **reading: Any,
+    **reading: Unpack[Reading],
 ) -> Fits:
     """Fit every roughness model to a run: a file, or a result of `reduce`.
 
@@ -45,7 +45,7 @@ def surface(
     unit: str | None = None,
     missing: float | None = None,
     transpose: bool = False,
-    **reading: Any,
+    **reading: Unpack[Reading],
 ) -> Scan:
     """A profile or height map, with its `statistics`, `rt50`, `ahr` and estimates of k_s.
 
@@ -76,7 +76,7 @@ def profile(
     start: Given | None = None,
     kappa: float = log_wake.KAPPA,
     log_intercept: float = log_wake.INTERCEPT,
-    **reading: Any,
+    **reading: Unpack[Reading],
 ) -> Profile:
     """The `u_tau`, `delta_u_plus` and wall `offset` of a table of height and mean velocity.
 

@@ -42,6 +42,7 @@ def campaign(
     Example: tauwall campaign campaign.toml --report campaign.html
     """
     from tauwall.api import campaign as api
+    from tauwall.instrument.campaign import analyse_campaign
     from tauwall.instrument.tables import ReadOptions
 
     if sum(map(bool, (file, example, radius or rotation))) != 1 or bool(radius) != bool(rotation):
@@ -54,6 +55,6 @@ def campaign(
         note(f"Wrote a synthetic example. To repeat this: tauwall campaign {file}")
     if file:
         reading = ReadOptions.from_cli(columns, sheet, encoding, decimal, date_order)
-        show(api.campaign(file, speed, options=reading), as_json, report, figures)
+        show(analyse_campaign(file, speed, reading), as_json, report, figures)
     elif radius and rotation:
         show(api.disk_shear(radius, rotation, temperature, salinity), as_json, report, figures)
