@@ -8,7 +8,8 @@ import platformdirs
 from PySide6.QtCore import QByteArray, QObject, QSettings, Qt, Signal
 from PySide6.QtWidgets import QFileDialog, QSplitter, QWidget
 
-from tauwall.gui.errors import home
+from tauwall.gui.errors import home, sentence
+from tauwall.reduction.errors import InputError
 
 SET_UP, CALIBRATE, RUN, REVIEW = "Set up", "Calibrate and zero", "Run", "Review"
 _MOST_RECENT = 8
@@ -38,12 +39,25 @@ class Context(QObject):
         self.settings = QSettings(str(home() / "window.ini"), QSettings.Format.IniFormat, self)
         self.rig_path: Path | None = None  # the rig file that is open under Set up
 
-    def show_error(self, sentence: str) -> None:
-        self.message_raised.emit(sentence, "error")
+    def show_error(self, text: str) -> None:
+        self.message_raised.emit(text, "error")
 
-    def tell(self, sentence: str) -> None:
+    def attempt(self, action: Callable[[], object]) -> bool:
+        """Do something quick that may be refused, and show the refusal."""
+        try:
+            action()
+        except (InputError, OSError) as error:
+            self.show_error(sentence(error))
+            return False
+        return True
+
+    def guarded(self, action: Callable[[], object]) -> Callable[[], bool]:
+        """`attempt`, for a button to call."""
+        return lambda: self.attempt(action)
+
+    def tell(self, text: str) -> None:
         """Good news, such as where a file was saved."""
-        self.message_raised.emit(sentence, "good")
+        self.message_raised.emit(text, "good")
 
     def go_to(self, title: str) -> None:
         self.page_wanted.emit(title)
@@ -139,7 +153,7 @@ class Context(QObject):
         def accept(names: list[str]) -> None:
             paths = [Path(name) for name in names]
             self.remember_folder(kind, paths[0] if paths[0].is_dir() else paths[0].parent)
-            chosen(paths)
+            self.attempt(lambda: chosen(paths))
 
         dialog.filesSelected.connect(accept)
         return dialog

@@ -1,55 +1,181 @@
 """The main window: pages down the side, each built when it is first wanted."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QFrame, QMainWindow, QStackedWidget, QWidget
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QMainWindow, QScrollArea, QStackedWidget, QWidget
 
 from tauwall.gui import theme
-from tauwall.gui.context import REVIEW, Context
-from tauwall.gui.widgets import Banner, button, column, row
+from tauwall.gui.calibrate.page import CalibratePage
+from tauwall.gui.context import CALIBRATE, REVIEW, RUN, SET_UP, Context, RunRequest
+from tauwall.gui.review.page import ReviewPage
+from tauwall.gui.run.page import RunPage
+from tauwall.gui.setup.page import SetupPage
+from tauwall.gui.shell.notices import AlarmBanner, DeviceBanner, PromptBanner, RecoveryBanner
+from tauwall.gui.shell.sidebar import Sidebar
+from tauwall.gui.shell.stop_key import StopKey
+from tauwall.gui.station.station import Station
+from tauwall.gui.studies import PAGES as STUDIES
+from tauwall.gui.widgets import Banner, Label, column, row, scrolled
+from tauwall.instrument.acquisition.messages import Ending
+from tauwall.instrument.runs.journal import SUFFIX as JOURNAL
+
+_SIMULATED = "SIMULATOR: no instrument is read, and runs are marked as simulated"
 
 
-def _review(context: Context) -> QWidget:
-    from tauwall.gui.review.page import ReviewPage
-
-    return ReviewPage(context)
+def _usual_theme() -> str:
+    return "dark" if QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else "light"
 
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
-        from tauwall.gui.studies import PAGES
-
         super().__init__()
-        self.context = Context(self)
-        theme.apply(self.context.recall("theme", "light"))
-        self._builders: dict[str, Callable[[Context], QWidget]] = {REVIEW: _review, **PAGES}
-        self._pages: dict[str, QWidget] = {}
+        self.context = context = Context(self)
+        chosen = context.recall("theme")
+        theme.apply(chosen if chosen in theme.THEMES else _usual_theme())
+        self.station = station = Station(context)
+        day: dict[str, Callable[[], QWidget]] = {
+            SET_UP: partial(SetupPage, station),
+            CALIBRATE: partial(CalibratePage, station),
+            RUN: partial(RunPage, station),
+            REVIEW: partial(ReviewPage, context),
+        }
+        self._builders = day | {title: partial(page, context) for title, page in STUDIES.items()}
+        self._pages: dict[str, tuple[QWidget, QScrollArea]] = {}
         self._stack = QStackedWidget()
-        self.banner = Banner()
-        sidebar = QFrame()
-        sidebar.setObjectName("sidebar")
-        sidebar.setFixedWidth(184)
-        links = [button(t, lambda t=t: self.go_to(t), "page") for t in self._builders]
-        sidebar.setLayout(column(*links, None, margin=10))
-        centre = QWidget()
-        centre.setLayout(row(sidebar, column(self.banner, self._stack, margin=12), spacing=0))
-        self.setCentralWidget(centre)
-        self.context.message_raised.connect(self.banner.say)
-        self.context.page_wanted.connect(self.go_to)
-        self.context.review_wanted.connect(self.review)
-        self.resize(1366, 700)
+        self._closing = False
+        self.sidebar = Sidebar(station, {"Measure": [*day], "Study": [*STUDIES]}, self.go_to)
+        self.stripe = Label(_SIMULATED)
+        self.alarms, self.devices = AlarmBanner(station), DeviceBanner(station)
+        self.prompt, self.recovery = PromptBanner(station), RecoveryBanner(context)
+        self.banner, self.question = Banner(), Banner(closable=False)
+        self._lay_out()
+        StopKey(self, station.stop)
+        context.message_raised.connect(self.banner.say)
+        context.page_wanted.connect(self.go_to)
+        context.review_wanted.connect(self.review)
+        context.run_wanted.connect(self._record)
+        station.changed.connect(self._show_mode)
+        station.ended.connect(self._ended)
+        self._restore()
 
     def page(self, title: str) -> Any:
         if title not in self._pages:
-            self._pages[title] = self._builders[title](self.context)
-            self._stack.addWidget(self._pages[title])
-        return self._pages[title]
+            page = self._builders[title]()
+            self._pages[title] = page, scrolled(page)
+            self._stack.addWidget(self._pages[title][1])
+        return self._pages[title][0]
 
     def go_to(self, title: str) -> None:
-        self._stack.setCurrentWidget(self.page(title))
+        self.page(title)
+        self.banner.clear()
+        self._stack.setCurrentWidget(self._pages[title][1])
+        self.sidebar.links[title].setChecked(True)
+        self._show_mode()
 
     def review(self, paths: Sequence[Path]) -> None:
         self.go_to(REVIEW)
         self.page(REVIEW).open_files(paths)
+
+    def open_files(self, paths: Sequence[Path]) -> None:
+        """A rig goes to Set up, an unfinished run is offered for recovery, the rest to Review."""
+        rest = []
+        for path in paths:
+            if path.suffix.lower() == ".toml":
+                self.go_to(SET_UP)
+                self.page(SET_UP).welcome.open_rig(path)
+            elif path.suffix == JOURNAL or path.with_name(path.name + JOURNAL).exists():
+                self.recovery.look(path.absolute().parent)
+            else:
+                rest.append(path)
+        if rest:
+            self.review(rest)
+
+    def shut_down(self) -> None:
+        """Stop the pump, save any run, and only then close. The window stays alive meanwhile."""
+        if not self._closing:
+            self._closing = True
+            self.question.say("Stopping the pump, and letting go of the instruments…")
+            self.station.disconnect_rig(self._close_if_all_is_well)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.station.in_use:
+            self.context.settings.setValue("layout/window", self.saveGeometry())
+            self.context.settings.sync()
+            event.accept()
+            return
+        event.ignore()
+        if self.station.running and not self._closing:
+            self.question.say(
+                "A run is in progress. Closing stops the pump, and saves the points so far.",
+                "warning",
+                ("Stop and close", self.shut_down),
+                ("Keep running", self.question.clear),
+            )
+            self.showNormal() if self.isMinimized() else self.raise_()
+        else:
+            self.shut_down()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        urls = event.mimeData().urls()
+        self.open_files([Path(url.toLocalFile()) for url in urls if url.isLocalFile()])
+
+    def _lay_out(self) -> None:
+        self.stripe.setObjectName("simulated")
+        self.stripe.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        notices = (
+            self.alarms,
+            self.question,
+            self.devices,
+            self.prompt,
+            self.recovery,
+            self.banner,
+        )
+        work = column(*notices, self._stack, margin=12)
+        work.setStretch(len(notices), 1)
+        centre = QWidget()
+        centre.setLayout(row(self.sidebar, column(self.stripe, work, spacing=0), spacing=0))
+        self.setCentralWidget(centre)
+        self.setAcceptDrops(True)
+
+    def _restore(self) -> None:
+        geometry = self.context.settings.value("layout/window")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            room = self.screen().availableSize()
+            self.resize(min(1366, room.width()), min(800, room.height() - 40))
+        restored = [self.context.attempt(d.restore) for d in (self.station.rig, self.station.plan)]
+        complaint = "" if all(restored) else self.banner.text()
+        self.go_to(SET_UP)
+        self.banner.show_error(complaint)
+        self.recovery.look()
+
+    def _record(self, request: RunRequest) -> None:
+        self.go_to(RUN)
+        self.page(RUN).ask_for(request)
+
+    def _ended(self, ending: Ending) -> None:
+        if not self._closing:
+            self.question.clear()
+        if not ending.saved:
+            self._closing = False
+            self.question.clear()
+            self.banner.show_error(ending.reason)
+            self.recovery.look()
+
+    def _close_if_all_is_well(self) -> None:
+        if self._closing:
+            self.close()
+
+    def _show_mode(self) -> None:
+        station = self.station
+        at_the_rig = any(self.sidebar.links[t].isChecked() for t in (SET_UP, CALIBRATE, RUN))
+        self.stripe.setVisible(station.simulated and (at_the_rig or station.running))
+        self.setWindowTitle("tauwall (simulator)" if station.simulated else "tauwall")

@@ -58,9 +58,16 @@ def clear(layout: QLayout) -> None:
             inner.deleteLater()
 
 
+class _Scrolled(QWidget):
+    def heightForWidth(self, width: int) -> int:
+        # A scroll area would give wrapped content all the height it likes, and not what it needs.
+        layout = self.layout()
+        return layout.minimumHeightForWidth(width) if layout else -1
+
+
 def scrolled(content: QWidget | QLayout) -> QScrollArea:
     """Content that scrolls when the screen is too small for it."""
-    holder = QWidget()
+    holder = _Scrolled()
     holder.setObjectName("scrolled")
     holder.setLayout(column(content))
     area = QScrollArea()
@@ -113,7 +120,7 @@ class Banner(QFrame):
         self.buttons: dict[str, QPushButton] = {}
         self._closable = closable
         self._actions = row()
-        layout = row(self.label, self._actions)
+        self._row = layout = row(self.label, self._actions)
         layout.setContentsMargins(12, 6, 8, 6)
         layout.setStretch(0, 1)
         self.setLayout(layout)
@@ -121,6 +128,10 @@ class Banner(QFrame):
 
     def text(self) -> str:
         return self.label.text()
+
+    def add_field(self, field: QWidget) -> None:
+        """Between the message and its buttons."""
+        self._row.insertWidget(1, field)
 
     def say(self, text: str, tone: str = "info", *actions: Action) -> None:
         """Tones: info, good, warning, error. Each action is a button's text and what it does."""

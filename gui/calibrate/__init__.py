@@ -1,0 +1,1 @@
+"""Step 2: the zero, and a guided calibration."""

@@ -1,0 +1,1 @@
+"""Step 3: planning a run, and watching it."""

@@ -1,0 +1,198 @@
+"""Before a run: what it is of, its plan, and what to expect of it."""
+
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QLineEdit, QTabWidget, QWidget
+
+from tauwall.gui.context import RunRequest
+from tauwall.gui.run.plan_table import PlanTable
+from tauwall.gui.sheets import SheetView
+from tauwall.gui.sheets.view import Warnings, prose
+from tauwall.gui.station.file_bar import TOML, FileBar
+from tauwall.gui.station.forms import Form, labelled
+from tauwall.gui.station.station import Station
+from tauwall.gui.tasks import Task
+from tauwall.gui.widgets import Banner, Card, Label, button, clear, column, row, scrolled, tip
+from tauwall.instrument.acquisition.messages import Details
+from tauwall.instrument.files import safe_name
+from tauwall.instrument.plan import PlanFile, Zero
+from tauwall.instrument.prediction import Prediction, predict
+from tauwall.instrument.present.quantities import duration
+from tauwall.reduction.errors import InputError
+
+_MAIN_KEYS = ("replicates", "settle", "dwell")
+_PAUSE_IN_TYPING = 250
+
+
+class DetailsCard(Card):
+    """`request` is set while another page is waiting for this run."""
+
+    def __init__(self, station: Station) -> None:
+        super().__init__("This run")
+        self._station, self._context = station, station.context
+        self.request: RunRequest | None = None
+        self.specimen = tip(QLineEdit(), "What is being tested. It names the run's file.")
+        self.specimen.setPlaceholderText("such as panel A")
+        self.location = tip(QLineEdit(), "Where on the hull the probe is.")
+        self.location.setPlaceholderText("if on a hull")
+        self.operator = QLineEdit(self._context.recall("operator"))
+        self.folder = prose("", "small")
+        self.change = button("Change…", self._change, "quiet")
+        guarded = self._context.guarded
+        self.start = button("Start run", guarded(partial(self._start, False)), "primary")
+        self.start.setMinimumHeight(40)
+        self.start_manual = button(
+            "Start a manual run",
+            guarded(partial(self._start, True)),
+            tooltip="No plan: you set the pump, and press to take each point.",
+        )
+        place = row(self.folder, self.change)
+        place.setStretch(0, 1)
+        pair = row(labelled("Hull location", self.location), labelled("Operator", self.operator))
+        named = labelled("Specimen", self.specimen)
+        self.body.addLayout(column(named, pair, place, self.start, self.start_manual))
+        station.changed.connect(self._show)
+        self._show()
+
+    def ask_for(self, request: RunRequest | None) -> None:
+        self.request = request
+        self.location.setText(request.location if request else "")
+        self._show()
+
+    def _show(self) -> None:
+        station = self._station
+        where = self.request.path if self.request else self._context.folder()
+        self.folder.setText(f"Saved {'as' if self.request else 'in'} {where}")
+        self.change.setText("Cancel" if self.request else "Change…")
+        self.location.setReadOnly(self.request is not None)
+        self.start.setText("Start simulated run" if station.simulated else "Start run")
+        for each in (self.start, self.start_manual):
+            each.setEnabled(not (station.running or station.connecting))
+
+    def _change(self) -> None:
+        if self.request:
+            self.ask_for(None)
+        else:
+            self._context.ask_folder("Save runs in", "runs", lambda _: self._show())
+
+    def _new_path(self, details: Details) -> Path:
+        name = safe_name(f"{details.specimen} {details.location}".strip() or "run")
+        marked = f"{name}-simulated" if self._station.simulated else name
+        stem = f"{datetime.now():%Y-%m-%d_%H%M%S}_{marked}"
+        folder = self._context.folder()
+        taken = len(list(folder.glob(f"{stem}*")))
+        return folder / f"{stem}{f'-{taken + 1}' if taken else ''}.h5"
+
+    def _start(self, manual: bool) -> None:
+        fields = (self.specimen, self.location, self.operator)
+        details = Details(*(field.text().strip() for field in fields))
+        self._context.remember("operator", details.operator)
+        path = self.request.path if self.request else self._new_path(details)
+        self._station.start_run(path, details, manual)
+
+
+class Planning(QWidget):
+    def __init__(self, station: Station) -> None:
+        super().__init__()
+        self._station, context, plan = station, station.context, station.plan
+        self.prediction: Prediction | None = None
+        self.details = DetailsCard(station)
+        self.table = PlanTable(plan)
+        self.problems = Banner(closable=False)
+        self.outlook = Label(role="muted", wrap=True)
+        self.length = Label(role="answer", wrap=True)
+        self.warnings = Warnings(first=1)
+        self.dry_run = SheetView()
+        self.add = button("Add a step", self.table.add_step, "quiet")
+        self.remove = button("Remove", self.table.remove_step, "quiet")
+        self.up = button("Up", partial(self.table.move_step, -1), "quiet")
+        self.down = button("Down", partial(self.table.move_step, 1), "quiet")
+        self._main, self._more = column(), column()
+        steps = QWidget()
+        note = Label("A blank cell takes the value above the table.", "small", wrap=True)
+        tools = row(self.add, self.remove, self.up, self.down, note, spacing=2)
+        tools.setStretch(4, 1)
+        steps.setLayout(layout := column(self._main, self.table, tools))
+        layout.setContentsMargins(0, 10, 0, 0)
+        layout.setStretch(1, 1)
+        self._more.setContentsMargins(0, 10, 10, 0)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(steps, "Steps")
+        self.tabs.addTab(scrolled(self._more), "Zeros and waits")
+        self.tabs.addTab(self.dry_run, "Dry run")
+        self.card = Card("Plan", self.tabs, self.problems)
+        self.card.header.addWidget(FileBar(context, plan))
+        ask = partial(context.ask_open, "Open a plan", "rigs", TOML, lambda p: plan.open(p[0]))
+        self.card.header.addWidget(button("Open…", ask, "quiet"))
+        expect = Card("What to expect", self.length, self.outlook, self.warnings)
+        side = scrolled(column(self.details, expect, None, spacing=12))
+        side.setFixedWidth(310)
+        self.setLayout(row(self.card, side, spacing=12))
+        self._predicting = Task(self)
+        self._inputs: object = None
+        self._soon = QTimer(self, singleShot=True, interval=_PAUSE_IN_TYPING)
+        self._soon.timeout.connect(self._predict)
+        plan.replaced.connect(self._build_forms)
+        plan.changed.connect(self._changed)
+        station.changed.connect(self._changed)
+        self._build_forms()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._changed()
+
+    def _build_forms(self) -> None:
+        clear(self._main)
+        clear(self._more)
+        self.form, more = Form(self._station.plan, 3, hints=False), Form(self._station.plan, 3)
+        self.form.add_model((), PlanFile, only=_MAIN_KEYS)
+        more.add_heading("Zeros")
+        more.add_model(("zero",), Zero)
+        more.add_heading("Steps")
+        more.add_model((), PlanFile, skip=("format_version", "zero", "steps", *_MAIN_KEYS))
+        self._main.addWidget(self.form)
+        self._more.addWidget(more)
+
+    def _changed(self) -> None:
+        station = self._station
+        self.card.setEnabled(not station.running)
+        self.problems.show_error("\n".join(station.plan.problems[:3]))
+        plan = station.plan.parsed
+        length = duration(plan.duration) if plan else ""
+        if plan and station.simulated and station.time_scale > 1:
+            length += f", simulated in {duration(plan.duration / station.time_scale)}"
+        self.length.setText(length)
+        inputs = (station.rig.text, station.plan.text, station.simulated and station.surface)
+        if self.isVisible() and inputs != self._inputs:
+            self._inputs = inputs
+            self._predicting.cancel()
+            self._unknown("Working it out…")
+            self._soon.start()
+
+    def _predict(self) -> None:
+        station = self._station
+        try:
+            rig, plan = station.rig.require(), station.plan.require()
+            ks = station.simulated_ks() if station.simulated else None
+        except InputError as error:
+            self._unknown(str(error))
+        else:
+            self._predicting.start(lambda: predict(rig, plan, ks), self._foretell, self._unknown)
+
+    def _unknown(self, why: str) -> None:
+        self.prediction = None
+        self.outlook.setText(why)
+        self.warnings.clear()
+        self.dry_run.show_sheet(None)
+
+    def _foretell(self, prediction: Prediction) -> None:
+        self.prediction, sheet = prediction, prediction.sheet()
+        assumed = f"If the surface has k_s = {prediction.assumed_ks * 1e6:g} µm:"
+        lines = [assumed, *sheet.answer[1:]] if sheet.answer[1:] else sheet.answer
+        self.outlook.setText("\n".join(lines))
+        self.warnings.show_warnings(sheet.warnings)
+        self.dry_run.show_sheet(replace(sheet, answer=()))

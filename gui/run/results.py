@@ -1,0 +1,82 @@
+"""The result so far: the latest point, the charts, and what has happened."""
+
+from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget, QTabWidget
+
+from tauwall.gui.sheets import ChartView, GridView
+from tauwall.gui.sheets.glossary import explain
+from tauwall.gui.station.station import Station
+from tauwall.gui.widgets import Card, EmptyView, Label, column, row, tip
+from tauwall.instrument.analysis import Result
+from tauwall.instrument.analysis.charts import friction_chart, roughness_chart
+from tauwall.instrument.analysis.describing import HEADINGS, headline, points_grid
+from tauwall.instrument.present.numbers import ABSENT, shown
+from tauwall.instrument.runs.model import Event
+
+_LATEST = ("cf", "re", "delta_u_plus")
+_MOST_LINES = 2000
+
+
+class LiveResults(Card):
+    def __init__(self, station: Station) -> None:
+        super().__init__()
+        self._station, self._origin = station, 0.0
+        self.result: Result | None = None
+        self.answer = tip(
+            Label(role="answer", wrap=True), explain("k_s ± fully rough transitional")
+        )
+        self.which = Label(role="muted")
+        self.latest = {name: Label(ABSENT, "heading") for name in _LATEST}
+        self.friction, self.roughness = ChartView(), ChartView()
+        self.points = GridView(most_rows=None)
+        self.log = QPlainTextEdit(readOnly=True, maximumBlockCount=_MOST_LINES)
+        self.tabs = QTabWidget()
+        self._waiting: list[QStackedWidget] = []
+        views = {"Friction": self.friction, "Roughness": self.roughness, "Points": self.points}
+        for title, view in views.items():
+            self._waiting.append(stack := QStackedWidget())
+            advice = "C_f, Re and ΔU⁺ appear here as each point ends."
+            stack.addWidget(EmptyView("No points yet", advice))
+            stack.addWidget(view)
+            self.tabs.addTab(stack, title)
+        self.tabs.addTab(self.log, "Log")
+        figures = row(spacing=12)
+        for name, label in self.latest.items():
+            heading = HEADINGS[name][0]
+            caption = tip(Label(heading, "small"), explain(heading))
+            figures.addLayout(column(caption, tip(label, explain(heading)), spacing=0), 1)
+        figures.addWidget(self.which)
+        self.body.addLayout(column(self.answer, figures, self.tabs, spacing=6))
+        station.reduced.connect(self.show_result)
+        station.happened.connect(self._note)
+        self.show_result(None)
+
+    def show_result(self, result: Result | None) -> None:
+        self.result = result
+        for stack in self._waiting:
+            stack.setCurrentIndex(result is not None)
+        if result is None:
+            self.answer.say("Result")
+            self.which.setText("")
+            for label in self.latest.values():
+                label.setText(ABSENT)
+            return
+        prefix = "So far: " if self._station.running else ""
+        self.answer.say(prefix + headline(result) + " (simulated)" * result.simulated)
+        done = [s for s in result.run.steps if s.kind == "point" and s.status == "complete"]
+        last = next((p for p in result.points if p.number == done[-1].point), result.points[-1])
+        self.which.say(f"Point {last.number}")
+        for name, label in self.latest.items():
+            label.setText(shown(last.estimates[name], HEADINGS[name][1]))
+        self.friction.show_figure(friction_chart([result]))
+        self.roughness.show_figure(roughness_chart([result]))
+        self.points.show_grid(points_grid(result))
+
+    def _note(self, event: Event) -> None:
+        if event.kind == "start":
+            self.log.clear()
+            self.show_result(None)
+            self._origin = event.time
+        self._origin = self._station.status.origin or self._origin
+        minutes, seconds = divmod(max(int(event.time - self._origin), 0), 60)
+        kind = f"{event.kind.title()}: " * (event.kind in ("note", "alarm", "warning", "answer"))
+        self.log.appendPlainText(f"{minutes:02}:{seconds:02}  {kind}{event.message}")

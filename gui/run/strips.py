@@ -1,0 +1,126 @@
+"""Strip charts of the sensors, with the windows shaded."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainterPath
+from PySide6.QtWidgets import QGraphicsPathItem
+
+from tauwall.gui import theme
+from tauwall.gui.sheets.plot import Plot
+from tauwall.gui.station.gauges import Gauge, gauges
+from tauwall.gui.station.history import SPANS
+from tauwall.gui.station.station import Station
+from tauwall.gui.widgets import Card, clear, column, tip
+from tauwall.gui.widgets.choice import Choice
+from tauwall.reduction.arrays import Array
+
+_SHADES = ("point", "zero", "unused")
+_MEANING = "Blue is a point's window, green a zero, and dots a window that is not used."
+
+Windows = dict[str, list[tuple[float, float]]]
+
+
+class Strip(Plot):
+    """Time runs up to 0, so that the axes stand still and need no drawing afresh."""
+
+    def __init__(self, gauge: Gauge, is_last: bool) -> None:
+        super().__init__()
+        self.gauge, self._is_last = gauge, is_last
+        self.curve = pg.PlotCurveItem(connect="finite")
+        self.shading = {kind: QGraphicsPathItem() for kind in _SHADES}
+        self._limits = (0.0, 0.0)
+        for item in (*self.shading.values(), self.curve):
+            self.box.addItem(item, ignoreBounds=True)
+        self.box.setMouseEnabled(False, False)
+        self.y_axis.setWidth(64)
+        self.x_axis.setStyle(showValues=is_last)
+        self.setMinimumHeight(56 + 36 * is_last)
+        tip(self, f"{gauge.title}. {gauge.meaning}\n{_MEANING}")
+        theme.changes().changed.connect(self._colour)
+        self._colour()
+
+    def _colour(self) -> None:
+        colours = theme.colours()
+        self.restyle()
+        self.label_axes("Time from now (s)", f"{self.gauge.symbol} ({self.gauge.unit})")
+        self.x_axis.showLabel(self._is_last)
+        self.curve.setPen(pg.mkPen(colours.text, width=1))
+        for kind, name in zip(_SHADES, (colours.accent, colours.good, colours.muted), strict=True):
+            colour = QColor(name)
+            colour.setAlpha(110 if kind == "unused" else 48)
+            brush = pg.mkBrush(colour)
+            if kind == "unused":
+                brush.setStyle(Qt.BrushStyle.Dense6Pattern)
+            self.shading[kind].setBrush(brush)
+            self.shading[kind].setPen(pg.mkPen(None))
+
+    def draw(self, time: Array, value: Array, windows: Windows) -> None:
+        value = self.gauge.from_si(value)
+        self.curve.setData(time, value, connect="finite")
+        if np.isfinite(value).any():
+            self._fit(float(np.nanmin(value)), float(np.nanmax(value)))
+        bottom, top = self.box.viewRange()[1]
+        for kind, item in self.shading.items():
+            path = QPainterPath()
+            for start, end in windows[kind]:
+                path.addRect(QRectF(start, bottom, end - start, top - bottom))
+            item.setPath(path)
+
+    def _fit(self, low: float, high: float) -> None:
+        """The range moves only when the trace leaves it or shrinks to a part of it."""
+        least = 20 * 10.0 ** -(self.gauge.decimals or 4)
+        size = max(high - low, least)
+        bottom, top = self._limits
+        if low < bottom or high > top or top - bottom > 2.5 * size:
+            middle = (low + high) / 2
+            self._limits = middle - 0.68 * size, middle + 0.68 * size
+            self.box.setYRange(*self._limits, padding=0)
+
+
+class Strips(Card):
+    def __init__(self, station: Station) -> None:
+        super().__init__("Sensors")
+        self._station = station
+        self.strips: dict[str, Strip] = {}
+        self.span = tip(Choice({f"Last {k}": v for k, v in SPANS.items()}), "How far back to show.")
+        self.span.setMinimumWidth(124)
+        self.span.currentIndexChanged.connect(self._frame)
+        self.header.addWidget(self.span)
+        self._stack = column(spacing=0)
+        self.body.addLayout(self._stack, 1)
+        station.linked.connect(self._build)
+        station.framed.connect(self._draw)
+        self._build()
+
+    def _build(self) -> None:
+        clear(self._stack)
+        link = self._station.link
+        shown = gauges(link.session.rig) if link else []
+        self.strips = {g.name: Strip(g, g is shown[-1]) for g in shown}
+        for strip in self.strips.values():
+            self._stack.addWidget(strip, 4 if strip.gauge is shown[-1] else 3)
+        self.span.choose(600.0 if link and link.session.clock.scale > 1 else 120.0)
+        self._frame()
+
+    def _frame(self) -> None:
+        for strip in self.strips.values():
+            strip.box.setXRange(-self.span.currentData(), 0, padding=0)
+
+    def _draw(self) -> None:
+        station, span = self._station, self.span.currentData()
+        if station.link is None or not self.isVisible():
+            return
+        now = station.link.session.clock.now()
+        windows: Windows = {kind: [] for kind in _SHADES}
+        for step in station.history.windows:
+            if step.end > now - span:
+                is_used = step.status == "complete" and step.kind in windows
+                windows[step.kind if is_used else "unused"].append(
+                    (step.start - now, step.end - now)
+                )
+        if (progress := station.status.progress) and progress.window:
+            kind = progress.stage.kind
+            windows[kind if kind in windows else "unused"].append((progress.window[0] - now, 0.0))
+        for name, strip in self.strips.items():
+            strip.draw(*station.history.outline(name, span, now), windows)

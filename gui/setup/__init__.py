@@ -1,0 +1,1 @@
+"""Step 1: choosing, editing and connecting a rig."""

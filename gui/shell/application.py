@@ -1,0 +1,58 @@
+"""Starting the application, and keeping it alive whatever goes wrong."""
+
+import gc
+import logging
+import signal
+import sys
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QLocale, QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from tauwall.gui.errors import log, sentence, start_log
+from tauwall.gui.shell.window import MainWindow
+from tauwall.gui.tasks import GarbageCollector
+
+_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+
+
+def _log_qt(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:
+    log.log(logging.DEBUG if kind == QtMsgType.QtDebugMsg else logging.WARNING, "Qt: %s", message)
+
+
+def show_errors_in(window: MainWindow) -> None:
+    """An error that nothing caught becomes a sentence, and the run goes on."""
+
+    def show(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        window.context.show_error(sentence(error.with_traceback(trace)))
+
+    sys.excepthook = show
+
+
+def open_window(simulate: bool = False, file: Path | None = None) -> MainWindow:
+    QLocale.setDefault(QLocale.c())
+    window = MainWindow()
+    window.setWindowIcon(QIcon(str(Path(__file__).parents[1] / "icons" / "tauwall.svg")))
+    if simulate:
+        window.station.simulate(True)
+    window.show()
+    if file:
+        window.open_files([file])
+    return window
+
+
+def run(simulate: bool = False, file: Path | None = None) -> int:
+    start_log()
+    application = QApplication(["tauwall"])
+    qInstallMessageHandler(_log_qt)
+    GarbageCollector(application)  # its timer also lets Python see signals
+    window = open_window(simulate, file)
+    show_errors_in(window)
+    for name in _SIGNALS:
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda *_: QTimer.singleShot(0, window.shut_down))
+    gc.collect()
+    gc.freeze()  # the libraries' own objects would make each full collection a dropped frame
+    return application.exec()

@@ -1,0 +1,139 @@
+"""What must be seen on every page: alarms, lost devices, prompts, and runs to recover."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QApplication, QLineEdit
+
+from tauwall.gui.context import Context
+from tauwall.gui.station.station import UNFINISHED, Station
+from tauwall.gui.tasks import Task
+from tauwall.gui.theme import mark
+from tauwall.gui.widgets import Banner
+from tauwall.instrument.acquisition.messages import Alarm, Prompt
+from tauwall.instrument.acquisition.session import Session
+from tauwall.instrument.present.quantities import duration
+from tauwall.instrument.runs.journal_recovery import Recovered, find_unrecovered, recover
+
+
+class AlarmBanner(Banner):
+    """It stays until the alarms are acknowledged, even when their cause has passed."""
+
+    def __init__(self, station: Station) -> None:
+        super().__init__(closable=False)
+        self._station = station
+        self._alarms: tuple[Alarm, ...] = ()
+        mark(self.label, role="heading")
+        station.changed.connect(self._show)
+
+    def _show(self) -> None:
+        alarms = self._station.status.alarms
+        if alarms == self._alarms:
+            return
+        self._alarms = alarms
+        acknowledge = partial(self._station.command, Session.acknowledge)
+        lines = (f"{'STOP' if alarm.kind == 'stop' else 'ALARM'}: {alarm}" for alarm in alarms)
+        self.say("\n".join(lines), "error", ("Acknowledge", acknowledge))
+        if alarms:
+            QApplication.beep()
+            QApplication.alert(self.window())
+
+
+class DeviceBanner(Banner):
+    def __init__(self, station: Station) -> None:
+        super().__init__(closable=False)
+        self._station = station
+        station.polled.connect(self._show)
+
+    def _show(self) -> None:
+        devices = self._station.status.devices.items()
+        lines = [f"{name} is {d.state}. {d.problem}" for name, d in devices if d.state != "ok"]
+        if (text := "\n".join(lines)) != self.text():
+            self.say(text, "warning")
+
+
+class PromptBanner(Banner):
+    def __init__(self, station: Station) -> None:
+        super().__init__(closable=False)
+        self._station = station
+        self._prompt: Prompt | None = None
+        self.reading = QLineEdit()
+        self.reading.setFixedWidth(150)
+        self.reading.returnPressed.connect(self._answer)
+        self.add_field(self.reading)
+        mark(self.label, role="heading")
+        station.changed.connect(self._show)
+
+    def _show(self) -> None:
+        prompt = self._station.status.prompt
+        if prompt is self._prompt:
+            return
+        self._prompt = prompt
+        self._ask()
+        if prompt:
+            self.reading.setVisible(bool(prompt.sensor))
+            self.reading.setText(prompt.suggestion)
+            self.reading.setFocus()
+            self.reading.selectAll()
+            QApplication.alert(self.window())
+
+    def _ask(self, complaint: str = "") -> None:
+        text = f"{complaint} {self._prompt.message}".strip() if self._prompt else ""
+        self.say(text, "error" if complaint else "info", ("Done", self._answer))
+        mark(self.buttons["Done"], role="primary")
+
+    def _answer(self) -> None:
+        prompt, text = self._prompt, self.reading.text()
+
+        def answer(session: Session) -> None:
+            if session.status().prompt is prompt:  # a double click must not answer the next too
+                session.answer(text)
+
+        self._station.command(answer, failed=self._ask)
+
+
+class RecoveryBanner(Banner):
+    """Offers the runs that a crash or a power cut left unfinished, one at a time."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self._task = Task(self)
+
+    def look(self, *folders: Path) -> None:
+        known = [path.parent for path in self._context.paths(UNFINISHED)]
+        places = dict.fromkeys([*folders, *known, self._context.folder()])
+        self._task.start(
+            lambda: [path for folder in places for path in find_unrecovered(folder)],
+            self._offer,
+            self.show_error,
+        )
+
+    def _offer(self, paths: list[Path]) -> None:
+        if paths:
+            self.say(
+                f"The run {paths[0].name} was cut short. Its data are safe in {paths[0].parent}.",
+                "warning",
+                ("Recover it", partial(self._recover, paths)),
+            )
+
+    def _recover(self, paths: list[Path]) -> None:
+        def failed(sentence: str) -> None:
+            self.say(sentence, "error", *following)
+
+        def done(found: Recovered) -> None:
+            left = [path for path in self._context.paths(UNFINISHED) if path != found.path]
+            self._context.remember_paths(UNFINISHED, left)
+            self._context.add_recent("runs", found.path)
+            self._context.run_saved.emit(found.path)
+            length = f"{duration(found.seconds)}, with {found.windows} complete windows"
+            self.say(
+                " ".join([f"Recovered {found.path.name}: {length}.", *found.warnings]),
+                "warning" if found.warnings else "good",
+                ("Review it", partial(self._context.review, [found.path])),
+                *following,
+            )
+
+        following = [("Next unfinished run", partial(self._offer, paths[1:]))] if paths[1:] else []
+        self.say(f"Recovering {paths[0].name}…")
+        self._task.start(partial(recover, paths[0]), done, failed)

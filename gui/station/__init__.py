@@ -1,0 +1,1 @@
+"""The rig in hand, which Set up, Calibrate and Run all work on."""

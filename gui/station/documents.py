@@ -1,0 +1,204 @@
+"""The rig and the plan while they are edited. They stay text, so that comments survive."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import tomlkit
+from PySide6.QtCore import QObject, Signal
+
+from tauwall.gui.context import Context
+from tauwall.instrument import settings
+from tauwall.instrument.acquisition.clock import RunClock
+from tauwall.instrument.acquisition.devices import RigDevices
+from tauwall.instrument.calibration.in_rig import path_from, with_calibration
+from tauwall.instrument.files import write_text
+from tauwall.instrument.plan import Plan, parse_plan
+from tauwall.instrument.rig import Rig, parse_rig
+from tauwall.reduction.errors import InputError
+
+Keys = tuple[str | int, ...]
+Parsed = TypeVar("Parsed")
+
+
+def _put(document: Any, keys: Keys, value: Any) -> None:
+    table = document
+    for key in keys[:-1]:
+        if isinstance(key, str) and key not in table:
+            if value is None:
+                return
+            is_inline = key == "input" or isinstance(table, tomlkit.items.InlineTable)
+            table[key] = tomlkit.inline_table() if is_inline else tomlkit.table()
+        table = table[key]
+    if value is not None:
+        table[keys[-1]] = value
+    elif isinstance(keys[-1], int) or keys[-1] in table:
+        del table[keys[-1]]
+
+
+class Document(QObject, Generic[Parsed]):
+    """What is typed goes into `text` even if it is wrong, so that no run uses an older value.
+
+    `problems` then says why. `replaced` is for a change of shape, when forms must be made anew.
+    """
+
+    changed = Signal()
+    replaced = Signal()
+    noun = ""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._context = context
+        self.text = self._saved = ""
+        self.path: Path | None = None
+        self.problems: list[str] = []
+        self.parsed: Parsed | None = None
+        self._table: dict[str, Any] = {}
+        self._typing: tuple[Keys, str] = ((), "")
+
+    @property
+    def place(self) -> str:
+        return self.path.name if self.path else f"The {self.noun}"
+
+    @property
+    def modified(self) -> bool:
+        return self.text != self._saved
+
+    def _parse(self, text: str, path: Path | None, place: str) -> Parsed:
+        raise NotImplementedError
+
+    def _check(self, parsed: Parsed) -> None:
+        """Raise for what parsing lets through."""
+
+    def _moved(self, folder: Path) -> str:
+        """The text as it must read in another folder."""
+        return self.text
+
+    def require(self) -> Parsed:
+        if not self.text:
+            raise InputError(f"There is no {self.noun} yet. Choose one under Set up.")
+        if self.problems or self.parsed is None:
+            raise InputError(f"Mend the {self.noun} first. {' '.join(self.problems)}")
+        return self.parsed
+
+    def get(self, keys: Keys, default: Any = None) -> Any:
+        found: Any = self._table
+        try:
+            for key in keys:
+                found = found[key]
+        except (KeyError, IndexError, TypeError):
+            return default
+        return found
+
+    def problem_at(self, keys: Keys) -> str:
+        """The problem that names this key, without the key."""
+        name = "".join(f"[{k + 1}]" if isinstance(k, int) else f".{k}" for k in keys)[1:]
+        for problem in self.problems:
+            dotted = problem.replace(": ", "..")
+            if dotted.replace("..", ".").startswith((f"{name}.", f"{name}[")):
+                return problem[dotted.find("..", len(name)) + 2 :]
+        return ""
+
+    def begin(self, text: str, path: Path | None = None) -> None:
+        self._saved, self.path = text, path
+        self._become(text, reshaped=True)
+
+    def open(self, path: Path) -> None:
+        """A file with a mistake in it is refused, since a form may have no place to show it."""
+        text = settings.read_text(path)
+        self._parse(text, path, str(path))
+        self.begin(text, path.absolute())
+        self._context.add_recent(f"{self.noun}s", path)
+
+    def set(self, keys: Keys, value: Any, reshaped: bool = False) -> None:
+        """None removes the key."""
+        # Each keystroke is applied to the text as it was before the first, so that clearing a
+        # field and typing it again costs the key neither its place nor its comment.
+        before = self._typing[1] if keys == self._typing[0] else self.text
+        document = tomlkit.parse(before)
+        _put(document, keys, value)
+        self._become(tomlkit.dumps(document), reshaped)
+        if not reshaped:
+            self._typing = keys, before
+
+    def reshape(self, change: Callable[[Any], object]) -> None:
+        """Let `change` do as it likes with the tomlkit document."""
+        document = tomlkit.parse(self.text)
+        change(document)
+        self._become(tomlkit.dumps(document), reshaped=True)
+
+    def save(self, path: Path | None = None) -> Path:
+        """To its own file, or to a new one."""
+        self.require()
+        path = (path or self.path or Path()).absolute()
+        is_own = path == self.path
+        if is_own and path.exists() and settings.read_text(path) != self._saved:
+            raise InputError(
+                f"{path} has been changed by something else. Save under another name, or open "
+                "it again."
+            )
+        text = self.text if is_own else self._moved(path.parent)
+        write_text(path.resolve(), text, replace=is_own)
+        self.begin(text, path)
+        self._context.add_recent(f"{self.noun}s", path)
+        return path
+
+    def restore(self) -> None:
+        """As it was left last time, edits and all, unless its file has changed since."""
+        text, saved, name = (self._context.recall(key) for key in self._memory_keys)
+        path = Path(name) if name else None
+        if path and path.is_file() and settings.read_text(path) != saved:
+            self.open(path)
+        elif text:
+            self._saved, self.path = saved, path
+            self._become(text, reshaped=True)
+
+    @property
+    def _memory_keys(self) -> list[str]:
+        return [f"{self.noun}/{key}" for key in ("text", "saved", "path")]
+
+    def _become(self, text: str, reshaped: bool) -> None:
+        self._table = settings.parse_toml(text, self.place)
+        self.text, self._typing, self.parsed, self.problems = text, ((), ""), None, []
+        try:
+            self.parsed = self._parse(text, self.path, self.place)
+            self._check(self.parsed)
+        except InputError as error:
+            lines = str(error).split("\n")
+            self.problems = [line.removeprefix(f"{self.place}: ") for line in lines]
+        kept = (text, self._saved, str(self.path or ""))
+        for key, value in zip(self._memory_keys, kept, strict=True):
+            self._context.remember(key, value)
+        if reshaped:
+            self.replaced.emit()
+        self.changed.emit()
+
+
+class RigDocument(Document[Rig]):
+    noun = "rig"
+
+    def _parse(self, text: str, path: Path | None, place: str) -> Rig:
+        return parse_rig(text, place, path.parent if path else None)
+
+    def _check(self, parsed: Rig) -> None:
+        if parsed.file.devices:
+            RigDevices(parsed, RunClock())
+
+    def _moved(self, folder: Path) -> str:
+        text, here = self.text, self.path.parent if self.path else Path()
+        for name, sensor in self.require().file.sensors.items():
+            if sensor.calibration:
+                file = here / sensor.calibration.replace("\\", "/")
+                text = with_calibration(text, name, path_from(folder, file))
+        return text
+
+    def use_calibration(self, sensor: str, file: Path) -> None:
+        name = path_from(self.path.parent, file) if self.path else file.absolute().as_posix()
+        self._become(with_calibration(self.text, sensor, name), reshaped=True)
+
+
+class PlanDocument(Document[Plan]):
+    noun = "plan"
+
+    def _parse(self, text: str, path: Path | None, place: str) -> Plan:
+        return parse_plan(text, place)

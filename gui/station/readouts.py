@@ -1,0 +1,79 @@
+"""Large numbers, to be read from across the room."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
+
+from tauwall.gui.station.gauges import Gauge, gauges
+from tauwall.gui.station.station import Station
+from tauwall.gui.widgets import Card, Label, clear, row, tip
+from tauwall.instrument.present.numbers import ABSENT
+
+_LEAST_WIDTH = 148
+_STEADINESS = {True: ("● Steady", "good"), False: ("◐ Changing", "warning"), None: ("○ Still", "")}
+
+
+class Readout(Card):
+    def __init__(self, title: str, unit: str, meaning: str, role: str = "readout") -> None:
+        self.value = Label(ABSENT, role)
+        self.value.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.value.setFixedHeight(38)
+        self.value.setAlignment(Qt.AlignmentFlag.AlignVCenter)
+        super().__init__("", row(Label(title, "muted"), None, Label(unit, "muted")), self.value)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.body.setContentsMargins(12, 8, 12, 4)
+        self.body.setSpacing(0)
+        tip(self, meaning)
+
+
+class Readouts(QWidget):
+    """Each sensor, then the velocity, the pump and the steadiness light. They wrap when narrow."""
+
+    def __init__(self, station: Station) -> None:
+        super().__init__()
+        self._station = station
+        self.tiles: dict[str, Readout] = {}
+        self._gauges: list[Gauge] = []
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setSpacing(8)
+        station.linked.connect(self._build)
+        station.polled.connect(self._show)
+        self._build()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange()
+
+    def _build(self) -> None:
+        clear(self._grid)
+        rig = self._station.link.session.rig if self._station.link else None
+        self._gauges = gauges(rig) if rig else []
+        self.tiles = {g.name: Readout(g.title, g.unit, g.meaning) for g in self._gauges}
+        if rig and "velocity" not in self.tiles:
+            self.tiles[":velocity"] = Readout("Velocity", "m/s", "U, the speed in the section.")
+        if rig and rig.file.pump:
+            self.tiles[":pump"] = Readout("Pump", "Hz", "The frequency that the drive puts out.")
+        if rig:
+            meaning = "Steady when the load and the speed have stopped drifting."
+            self.tiles[":steady"] = Readout("Water", "", meaning, "answer")
+        self._arrange()
+        self._show()
+
+    def _arrange(self) -> None:
+        count = max(len(self.tiles), 1)
+        lines = -(-count // max(self.width() // _LEAST_WIDTH, 1))
+        across = -(-count // lines)
+        for index, tile in enumerate(self.tiles.values()):
+            self._grid.addWidget(tile, *divmod(index, across))
+        for index in range(self._grid.columnCount()):
+            self._grid.setColumnStretch(index, index < across)
+
+    def _show(self) -> None:
+        status = self._station.status
+        said = {g.name: (g.text(status.readings.get(g.name)), "") for g in self._gauges}
+        said[":velocity"] = ABSENT if status.velocity is None else f"{status.velocity:z.2f}", ""
+        said[":pump"] = f"{status.pump.frequency:.1f}" if status.pump else ABSENT, ""
+        is_known = status.flowing or status.velocity is not None
+        said[":steady"] = _STEADINESS[status.steady] if is_known else (ABSENT, "")
+        for name, tile in self.tiles.items():
+            tile.value.say(*said[name])

@@ -1,0 +1,34 @@
+"""A drop-down list."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QComboBox
+
+
+class Choice(QComboBox):
+    """Its options are texts, or a mapping from the text shown to the value meant."""
+
+    def __init__(self, options: Mapping[str, Any] | Iterable[str] = (), value: Any = None) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(6)
+        self.offer(options, value)
+
+    def offer(self, options: Mapping[str, Any] | Iterable[str], value: Any = None) -> None:
+        """Replace the options, with no signal."""
+        pairs = options.items() if isinstance(options, Mapping) else ((o, o) for o in options)
+        with QSignalBlocker(self):
+            self.clear()
+            for text, meant in pairs:
+                self.addItem(text, meant)
+            self.setCurrentIndex(max(self.findData(value), 0))
+
+    def choose(self, value: Any) -> None:
+        self.setCurrentIndex(self.findData(value))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling past a form must not change a setting
