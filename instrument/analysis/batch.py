@@ -67,7 +67,7 @@ class Comparison:
             "Comparison",
             [f"{len(self.results)} run{'s' * (len(self.results) != 1)} reduced{failed}"],
             blocks,
-            [f"{r.run.place}: {warning}" for r in self.results for warning in r.warnings]
+            [f"{r.run.name}: {warning}" for r in self.results for warning in r.warnings]
             + [f"Not reduced: {failure.error}" for failure in self.failures],
             any(result.simulated for result in self.results),
         )
@@ -76,12 +76,12 @@ class Comparison:
 def _row(result: Result) -> list[str]:
     shifts = [point.delta_u_plus for point in result.points if point.delta_u_plus]
     return [
-        Path(result.run.place).name + " (edited)" * bool(result.changes),
+        result.run.name + " (edited)" * bool(result.changes),
         result.run.specimen,
         result.kind,
         headline(result),
         shown(max(shifts, key=lambda shift: shift.value, default=None)),
-        Path(result.smooth.place).name if result.smooth else "law",
+        result.smooth.name if result.smooth else "law",
         " ".join(dict.fromkeys(flag for point in result.points for flag in point.flags)),
     ]
 

@@ -93,7 +93,7 @@ def _about_rests(observed: Observed) -> Iterable[str]:
 
 
 def about_baseline(rough: Observed, smooth: Observed, summary: BaselineSummary) -> Iterable[str]:
-    place = smooth.run.place
+    place = smooth.run.name
     if summary.is_far_from_law and not smooth.observations.section_type.baseline_by_speed:
         yield (
             f"The smooth run's factor is {shown(summary.factor)}, far from the "

@@ -127,9 +127,9 @@ def _baseline_facts(result: Result) -> Iterable[tuple[str, str]]:
     if not (result.smooth and result.baseline):
         yield "Baseline", f"the smooth law alone, {section.smooth_law}"
     elif section.baseline_by_speed:
-        yield "Baseline", f"{section.smooth_law}, less the residuary part in {result.smooth.place}"
+        yield "Baseline", f"{section.smooth_law}, less the residuary part in {result.smooth.name}"
     else:
-        yield "Baseline", f"{result.smooth.place}, at {shown(result.baseline.factor)} times the law"
+        yield "Baseline", f"{result.smooth.name}, at {shown(result.baseline.factor)} times the law"
         residuals = "  ".join(f"{r.value * 100:+.2f}" for r in result.baseline.residuals[:20])
         yield "Its residuals (%)", residuals
 

@@ -136,7 +136,7 @@ def _warnings(panels: Sequence[PanelDay], uncounted: Iterable[Visit]) -> Iterabl
         yield f"There is no run on day 0; changes are from day {start:g}."
     for panel in panels:
         if not panel.values["cf"]:
-            yield f"{panel.result.run.place} does not reach the speed of comparison."
+            yield f"{panel.result.run.name} does not reach the speed of comparison."
     late = {p.visit.panel: None for p in panels if p.values["cf"] and not p.values["cf_change"]}
     if late:
         yield f"With no result on day {start:g}, no change is given for: {', '.join(late)}."
@@ -145,7 +145,7 @@ def _warnings(panels: Sequence[PanelDay], uncounted: Iterable[Visit]) -> Iterabl
     told = Counter(warning for panel in panels for warning in panel.result.warnings)
     for warning, count in told.items():
         first = next(p.result.run for p in panels if warning in p.result.warnings)
-        yield f"{Path(first.place).name if count == 1 else f'{count} runs'}: {warning}"
+        yield f"{first.name if count == 1 else f'{count} runs'}: {warning}"
 
 
 def _organism(path: Path, wanted: str | None, cover: Mapping[Visit, Values]) -> str:

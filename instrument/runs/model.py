@@ -170,6 +170,11 @@ class Run:
         return str(self.path or (self.origin.name if self.origin else "the run"))
 
     @property
+    def name(self) -> str:
+        """How a report names this run: by its file, without the folders of this computer."""
+        return Path(self.place).name
+
+    @property
     def title(self) -> str:
         return self.specimen or self.location or Path(self.place).stem
 

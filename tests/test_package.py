@@ -1,0 +1,84 @@
+"""tauwall as a user installs and starts it."""
+
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from tauwall.cli.app import COMMANDS
+
+ROOT = Path(__file__).resolve().parents[1]
+LAYERS = ("tauwall", "gui", "instrument", "drivers", "reduction", "simulators")
+NAMES = [name for commands in COMMANDS.values() for name in commands]
+
+
+def python(code, cwd, **environment):
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=cwd, env=os.environ | environment, capture_output=True
+    )
+    assert done.returncode == 0, done.stderr.decode()
+    return done.stdout.decode()
+
+
+@pytest.mark.parametrize("command", NAMES)
+def test_every_help_has_an_example(cli, command):
+    done = cli(command, "--help")
+    assert (done.code, f"Example: tauwall {command}" in done.out) == (0, True)
+
+
+def test_help_loads_nothing_heavy(tmp_path):
+    code = f"""
+import contextlib, sys
+from tauwall.cli import main
+for command in [[], *([name] for name in {NAMES})]:
+    with contextlib.suppress(SystemExit):
+        main([*command, "--help"])
+print(sorted({{"numpy", "pandas", "PySide6", "pydantic"}} & sys.modules.keys()))
+"""
+    assert python(code, tmp_path).splitlines()[-1] == "[]"
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """A wheel built from a copy of the source, and unpacked."""
+    source, site = tmp_path_factory.mktemp("source"), tmp_path_factory.mktemp("site")
+    for layer in LAYERS:
+        shutil.copytree(ROOT / layer, source / layer, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, source)
+    python("from setuptools import build_meta; build_meta.build_wheel('dist')", source)
+    with zipfile.ZipFile(next(source.glob("dist/*.whl"))) as wheel:
+        wheel.extractall(site)
+    return site
+
+
+def test_the_wheel_holds_every_file_under_one_name(installed):
+    assert sorted(path.name.split("-")[0] for path in installed.iterdir()) == ["tauwall"] * 2
+    for layer in LAYERS:
+        inside = installed / "tauwall" / layer.removeprefix("tauwall")
+        for path in (ROOT / layer).rglob("*.*"):
+            assert "__pycache__" in path.parts or (inside / path.relative_to(ROOT / layer)).exists()
+
+
+def test_offline_work_among_the_users_own_modules(installed, tmp_path):
+    folder = tmp_path / "mes données été"
+    shutil.copytree(ROOT / "examples/channel", folder)
+    for layer in LAYERS[1:]:
+        (folder / f"{layer}.py").write_text("MINE = True\n")
+    code = """
+import sys, gui, reduction, tauwall
+from tauwall.cli import main
+result = tauwall.reduce("rough.csv", "smooth.csv", rig="rig.toml")
+tauwall.report(result, "report.html")
+tauwall.compare(".", rig="rig.toml").table()
+assert gui.MINE and reduction.MINE and "site" in tauwall.__file__
+touched = {"PySide6", "serial", "pyvisa", "tauwall.drivers"} & sys.modules.keys()
+assert not touched, touched
+main(["reduce", "rough.csv", "--rig", "rig.toml"])
+"""
+    # Windows gives a pipe this encoding.
+    assert "ΔU⁺" in python(code, folder, PYTHONPATH=str(installed), PYTHONIOENCODING="cp1252")
