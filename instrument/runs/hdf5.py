@@ -76,7 +76,7 @@ class _Log:
     def add(self, samples: Samples) -> None:
         self._waiting.append(samples)
         self._rows += len(samples.time)
-        if self._rows >= 4 * _CHUNK_ROWS:
+        if self._rows >= 2 * _CHUNK_ROWS:
             self.flush()
 
     def flush(self) -> None:
@@ -165,7 +165,7 @@ def add_result(draft: Path, result: Mapping[str, Any]) -> None:
 def _reading(path: Path) -> Iterator[h5py.File]:
     try:
         # A finished run never changes, and locks fail on many network shares.
-        with h5py.File(path, "r", locking=False) as file:
+        with h5py.File(path, "r", locking=False, rdcc_nbytes=1 << 20) as file:
             yield file
     except (InputError, PermissionError, FileNotFoundError):
         raise
