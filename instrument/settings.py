@@ -103,14 +103,18 @@ def read_text(path: PathLike) -> str:
     elif b"\0" in data[:2]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
     else:
-        encodings = ["utf-8-sig", "cp1252"]
+        # In East Asian code pages ± is two bytes, and so tells which one it is.
+        marked = [page for page in ("gbk", "cp932", "cp949") if "±".encode(page) in data]
+        encodings = ["utf-8-sig", *marked, "cp1252"]
     for encoding in encodings:
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
+        if encoding == "cp1252" and "Â±" in text:
+            raise InputError(f"{path} mixes UTF-8 with another encoding. Save it again as UTF-8.")
         if "\0" not in text:
-            return re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
+            return re.sub(r"\r\n?", "\n", text).replace("\xa0", " ").rstrip("\x1a")
     raise InputError(f"{path} is not a text file. Give a TOML file, saved as UTF-8.")
 
 

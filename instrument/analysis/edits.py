@@ -12,7 +12,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from tauwall.instrument import settings
 from tauwall.instrument.files import PathLike, write_text
 from tauwall.instrument.runs.model import Run
-from tauwall.instrument.settings import FormatVersion, Settings
+from tauwall.instrument.settings import FormatVersion, Settings, Unit
 from tauwall.reduction.errors import InputError
 
 
@@ -24,6 +24,11 @@ def _window_name(name: str) -> str:
             'second replicate, or "zero.1" for the first zero'
         )
     return ".".join(part if part == "zero" else str(int(part)) for part in match.groups() if part)
+
+
+def _height(text: str) -> str:
+    Unit("length").read(text)
+    return text
 
 
 def dotted(table: Any, prefix: str = "") -> Any:
@@ -59,7 +64,7 @@ class Edits(Settings):
     format_version: FormatVersion = 1
     run_id: str | None = None
     smooth: str | None = None
-    k: str | None = None
+    k: Annotated[str, AfterValidator(_height)] | None = None
     subtract_rest: bool = False
     exclude: tuple[Annotated[str, AfterValidator(_window_name)], ...] = ()
     corrections: Annotated[dict[str, Any], BeforeValidator(dotted)] = Field(default={})

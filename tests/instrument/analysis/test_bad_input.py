@@ -113,7 +113,7 @@ def test_a_bad_option(cli, imported, option, value, word):
     refused(cli("reduce", imported[0], option, value), word)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252", "gbk", "cp932"])
 def test_a_rig_as_windows_editors_save_it(tmp_path, encoding):
     (tmp_path / "rig.toml").write_text(RIG_TEXT, encoding=encoding, newline="\r\n")
     assert load_rig(tmp_path / "rig.toml").text == RIG_TEXT
