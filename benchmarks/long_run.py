@@ -27,7 +27,7 @@ def main() -> None:
         Simulation(preset_rig("channel"), time_scale=1000) as simulation,
         Session(simulation) as session,
     ):
-        frozen_viewer = session.subscribe()
+        frozen_viewer = session.subscribe(capacity=256)
         session.start(Path(folder, "night.h5"), parse_plan(PLAN))
         while (ending := session.wait(0.005)) is None:
             status = session.status()

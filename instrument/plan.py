@@ -31,7 +31,7 @@ def _ordered(pairs: tuple[Pair, ...]) -> tuple[Pair, ...]:
 
 def _number(given: Any) -> Any:
     if isinstance(given, bool):
-        raise InputError("give a number, like 1e5")
+        raise InputError("give a number, and not true or false")
     return parse_number(given) if isinstance(given, str) else given
 
 
@@ -116,7 +116,7 @@ class PlanStep(Settings):
 class PlanFile(Settings):
     format_version: FormatVersion = 1
     name: str = Field(default="Unnamed plan", description="A name for the plan")
-    replicates: StrictInt = Field(
+    replicates: Annotated[int, BeforeValidator(_number)] = Field(
         default=1, ge=1, le=1000, description="How many times the steps are gone through"
     )
     settle: Wait = Field(default=15.0, description="The wait before each window")

@@ -87,7 +87,9 @@ class Guard:
             if gauge.overdue(gauge.good_at) > self._limits.silence:
                 yield self._silence(gauge, self._limits.silence)
         for gauge in self._monitor.needed if measuring else ():
-            if gauge.overdue(gauge.heard_at) > self._limits.reconnect:
+            # A load over range costs one point, but no target or zero can be found without a speed.
+            latest = gauge.good_at if gauge is self._monitor.speed else gauge.heard_at
+            if gauge.overdue(latest) > self._limits.reconnect:
                 yield self._silence(gauge, self._limits.reconnect)
         yield from self._check_dry(now)
 

@@ -146,7 +146,7 @@ class Procedure:
             yield from self._wait_until(self._clock.now() + 0.5)
 
     def _inherited(self, stage: Stage) -> Target | None:
-        """A plan's step with no target has the frequency that it found, after a stop or a repeat."""
+        """After a stop or a repeat, a step with no target gets back the frequency it found."""
         if not (self._frequency and (stage.prompt or stage.taps)):
             return None
         key = stage.point, stage.replicate

@@ -18,22 +18,28 @@ _MOST_NEWS = 2000
 class Subscription:
     """A bounded queue. When it is full the oldest traces go, and `dropped` counts them.
 
-    Traces never push out events, steps or results. Let go of it to unsubscribe.
+    Traces never push out events or steps, and only the latest live result waits. Let go of it to
+    unsubscribe.
     """
 
     def __init__(self, capacity: int) -> None:
         self.dropped = 0
         self._traces: deque[Item] = deque(maxlen=capacity)
+        self._result: deque[Item] = deque(maxlen=1)
         self._news: deque[Item] = deque(maxlen=_MOST_NEWS)
 
     def offer(self, item: Item) -> None:
-        queue = self._traces if isinstance(item, Trace) else self._news
-        self.dropped += len(queue) == queue.maxlen
-        queue.append(item)
+        if isinstance(item, Trace):
+            self.dropped += len(self._traces) == self._traces.maxlen
+            self._traces.append(item)
+        else:
+            (self._news if isinstance(item, Event | Step | Ending) else self._result).append(item)
 
     def poll(self) -> list[Item]:
         """All that has come since the last call, traces first. Never waits."""
-        return [queue.popleft() for queue in (self._traces, self._news) for _ in range(len(queue))]
+        queues = self._traces, self._result, self._news
+        counts = [len(queue) for queue in reversed(queues)][::-1]  # so no result follows an ending
+        return [q.popleft() for q, count in zip(queues, counts, strict=True) for _ in range(count)]
 
 
 class Stream:

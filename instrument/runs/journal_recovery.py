@@ -2,11 +2,14 @@
 
 import glob
 import zlib
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from tauwall.instrument.files import PathLike, require_new
 from tauwall.instrument.present.sheet import Facts, Sheet
@@ -18,6 +21,8 @@ from tauwall.instrument.runs.saving import save_run
 from tauwall.reduction.errors import InputError
 
 _VERIFIED_ROWS = 1 << 16
+_JOINED_BYTES = 1 << 17
+_RECORD_OVERHEAD = 500
 
 Digest = tuple[int, ...]
 """The checksums of a channel's times, values and qualities."""
@@ -110,7 +115,24 @@ class Recovered:
 
 
 def _blocks(journal: Journal) -> Iterator[Block]:
-    return (r.block() for r in read_records(journal.file) if r.kind == records.SAMPLES)
+    """Small records are joined, since a slow sensor's take far more memory than their samples."""
+    waiting: dict[tuple[str, str], list[Samples]] = {}
+    sizes: Counter[str] = Counter()
+    for record in read_records(journal.file):
+        if record.kind == records.SAMPLES:
+            name, unit, samples = record.block()
+            parts = waiting.setdefault((name, unit), [])
+            parts.append(samples)
+            sizes[name] += len(record.payload) + _RECORD_OVERHEAD
+            if sizes[name] >= _JOINED_BYTES:
+                yield name, unit, _joined(parts)
+                parts.clear()
+                sizes[name] = 0
+    yield from ((*names, _joined(parts)) for names, parts in waiting.items() if parts)
+
+
+def _joined(parts: list[Samples]) -> Samples:
+    return parts[0] if len(parts) == 1 else Samples(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _holds(path: Path, run: Run, digests: dict[str, Digest]) -> bool:

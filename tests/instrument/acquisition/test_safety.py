@@ -168,6 +168,17 @@ def test_a_drive_that_will_not_stop_is_left_to_its_watchdog(tmp_path, monkeypatc
         until(lambda: bench.simulator.pump.watchdog_tripped)
 
 
+def test_a_pulled_drive_cable_is_an_alarm_and_the_watchdog_stops_the_pump(tmp_path):
+    with connected(tmp_path, CHANNEL + limits() + '[simulation]\nwatchdog = "2 s"') as bench:
+        bench.start(LONG)
+        bench.in_window()
+        bench.session._engine.pump._patience = 0.3
+        bench.simulation.inject("disconnect", "drive")
+        assert bench.alarm().kind == "silence"
+        assert bench.simulator.pump.watchdog_tripped
+        until(lambda: any("emergency stop" in alarm.advice for alarm in bench.status().alarms))
+
+
 def test_no_start_with_the_watchdog_off_unless_waived(tmp_path):
     off = limits() + '[simulation]\nwatchdog = "0 s"'
     with connected(tmp_path, CHANNEL + off) as bench:

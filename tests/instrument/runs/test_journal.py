@@ -132,8 +132,7 @@ def test_a_recovery_killed_after_its_rename_is_completed(out):
 
 
 def test_the_journal_outlives_a_file_that_reads_back_wrong(out, monkeypatch):
-    blocks = journal_recovery._blocks
-    monkeypatch.setattr(journal_recovery, "_blocks", lambda journal: list(blocks(journal))[:-1])
+    monkeypatch.setattr(journal_recovery, "_joined", lambda parts: parts[0])
     with pytest.raises(InputError, match="does not read back"):
         recover(out)
     monkeypatch.undo()
