@@ -134,6 +134,7 @@ def apply(name: str) -> None:
         font.setPixelSize(14)
         application.setFont(font)
     changes().current = chosen
+    application.setStyleSheet("")  # going straight from one sheet to another is thrice as slow
     application.setPalette(_palette(chosen))
     application.setStyleSheet(style)
     changes().changed.emit()

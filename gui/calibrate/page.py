@@ -26,7 +26,7 @@ class FitView(QStackedWidget):
         tabs.addTab(charts, "Fit and residuals")
         tabs.addTab(self.numbers, "Readings")
         advice = (
-            "The fit and its residuals are drawn here from the third load on. "
+            "The fit and its residuals are drawn here from the third load on.\n"
             "A sensor whose scale or calibration is still good needs only a zero."
         )
         self.addWidget(Card("", EmptyView("No calibration in hand", advice)))
@@ -43,7 +43,7 @@ class FitView(QStackedWidget):
             tables = [block for block in sheet.blocks if isinstance(block, Facts | Grid)]
             self.numbers.show_sheet(Sheet(sheet.title, (), tables))
             self.warnings.show_warnings(
-                [w.replace("with --reference", "in step 1") for w in sheet.warnings]
+                [w.replace("with --reference", "in step 3") for w in sheet.warnings]
             )
 
 

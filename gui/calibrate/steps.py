@@ -1,11 +1,11 @@
 """A calibration in three steps: choose the sensor, apply the loads, save the line."""
 
+from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QProgressBar, QStackedWidget, QWidget
+from PySide6.QtWidgets import QLayout, QProgressBar, QPushButton, QStackedWidget, QWidget
 
 from tauwall.gui.station.forms import labelled
 from tauwall.gui.station.gauges import gauges
@@ -43,7 +43,7 @@ class CalibrationSteps(Card):
         self._station, self._context = station, station.context
         self.guide: Guide | None = None
         self.result: CalibrationResult | None = None
-        self._stated: dict[str, Any] = {}
+        self._lever = 1.0
         self._made_on: tuple[object, ...] = ()
         self.problem = Banner(closable=False)
         self._pages = QStackedWidget()
@@ -56,7 +56,7 @@ class CalibrationSteps(Card):
         station.started.connect(self._drop_load)
         self._relinked()
 
-    def _button(self, text: str, action: Any, role: str = "") -> Any:
+    def _button(self, text: str, action: Callable[[], object], role: str = "") -> QPushButton:
         def attempt() -> None:
             self.problem.clear()
             try:
@@ -66,15 +66,11 @@ class CalibrationSteps(Card):
 
         return button(text, attempt, role)
 
-    def _choosing(self) -> Any:
+    def _choosing(self) -> QLayout:
         self.sensor = Choice()
-        self.reference = CheckedField(
-            "", lambda text: conditions(reference=text), optional=True, placeholder="like 0.05 %"
-        )
         self.lever = CheckedField("1", lambda text: conditions(lever_ratio=text))
         self.dwell = QuantityField("time", f"{DWELL:g} s")
         self.begin = self._button("Begin", self._begin, "primary")
-        tip(self.reference, "The 95 % limit of the known loads, as a share of each.")
         tip(self.lever, "The force on the panel over the load that you apply, like 0.5 ± 0.002.")
         pair = (labelled("Lever ratio", self.lever), labelled("Average for", self.dwell))
         return column(
@@ -82,13 +78,12 @@ class CalibrationSteps(Card):
                 "You apply known loads, up and down again. tauwall fits the line.", "muted", True
             ),
             labelled("Sensor", self.sensor),
-            labelled("Accuracy of the loads", self.reference),
             row(*(column(each, None) for each in pair)),
-            None,
             self.begin,
+            None,
         )
 
-    def _loading(self) -> Any:
+    def _loading(self) -> QLayout:
         self.instruction = Label(wrap=True)
         self.signal = tip(Label(role="answer"), "The sensor's raw signal, as the device gives it.")
         self.load = CheckedField("", lambda text: self._guide.parse_load(text), optional=True)
@@ -96,7 +91,7 @@ class CalibrationSteps(Card):
         self.load.edit.returnPressed.connect(self.take.click)
         self.bar = QProgressBar(textVisible=False)
         self.undo = self._button("Undo last", self._undo, "quiet")
-        self.finish = self._button("Next", self._finish)
+        self.finish = self._button("Finish", self._finish)
         self.cancel = self._button("Cancel", self._reset, "quiet")
         return column(
             self.instruction,
@@ -108,11 +103,16 @@ class CalibrationSteps(Card):
             row(self.cancel, self.undo, None, self.finish, spacing=0),
         )
 
-    def _saving(self) -> Any:
-        self.summary = Label(wrap=True)
+    def _saving(self) -> QLayout:
+        self.reference = CheckedField(
+            "", lambda text: conditions(reference=text), optional=True, placeholder="like 0.05 %"
+        )
+        self.reference.changed.connect(self._refit)
+        self.summary = Label(role="muted", wrap=True)
         self.save = self._button("Save and use it", self._save, "primary")
         self.back = self._button("Take more loads", lambda: self._go(1), "quiet")
-        return column(self.summary, None, self.save, self.back)
+        accuracy = labelled("Accuracy of the loads", self.reference, "95 %, as a share of each")
+        return column(accuracy, self.summary, self.save, self.back, None)
 
     @property
     def _guide(self) -> Guide:
@@ -145,11 +145,7 @@ class CalibrationSteps(Card):
             raise InputError("Give the time to average each load over, such as 5 s.")
         if self._station.stale:
             raise InputError("The rig has been edited. Connect it again, under Set up.")
-        self._stated = conditions(
-            lever_ratio=self.lever.text(),
-            reference=self.reference.text() or 0.0,
-            operator=self._context.recall("operator"),
-        )
+        self._lever = conditions(lever_ratio=self.lever.text())["lever_ratio"]
         session = link.session
         self.guide = Guide(session.rig, self.sensor.currentData(), dwell, session.simulated)
         self._made_on = self._bench()
@@ -164,7 +160,7 @@ class CalibrationSteps(Card):
             raise InputError("A sensor cannot be calibrated during a run.")
         load = guide.parse_load(self.load.text())
         if link.simulation:
-            link.simulation.simulator.apply_load(guide.sensor, load * self._stated["lever_ratio"])
+            link.simulation.simulator.apply_load(guide.sensor, load * self._lever)
         guide.start(load, link.session.clock.now() + _SETTLE)
         self.take.setEnabled(False)
 
@@ -202,8 +198,13 @@ class CalibrationSteps(Card):
         self._drop_load()
         self.instruction.setText(f"Load {len(guide.points) + 1}. {guide.instruction}")
         if len(guide.points) >= _FEWEST_LOADS:
+            stated = conditions(
+                lever_ratio=self.lever.text(),
+                reference=(not self.reference.problem() and self.reference.text()) or 0.0,
+                operator=self._context.recall("operator"),
+            )
             try:
-                self.result = fit_calibration(guide.readings(), self._stated)
+                self.result = fit_calibration(guide.readings(), stated)
             except InputError as error:
                 self.problem.show_error(str(error))
         if self.result and (link := self._station.link):
@@ -220,7 +221,7 @@ class CalibrationSteps(Card):
     def _finish(self) -> None:
         self._drop_load()
         self.summary.setText(
-            f"Look at the residuals: they should scatter about zero, with no curve.\n\n"
+            "Look at the residuals: they should scatter about zero, with no curve.\n\n"
             f"The calibration gets a file of its own in {self._path().parent}, and the rig's "
             f"{self._guide.sensor} will use it."
         )
@@ -230,6 +231,8 @@ class CalibrationSteps(Card):
         station, result = self._station, self.result
         if station.running or result is None:
             raise InputError("A calibration cannot be changed during a run.")
+        if problem := self.reference.problem():
+            raise InputError(problem)
         path, sensor = result.save(self._path()), result.calibration.sensor
         # A simulator's calibration must not find its way into a real rig's file unasked.
         keeps = station.rig.path and not (station.rig.modified or result.calibration.simulated)

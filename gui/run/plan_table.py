@@ -4,7 +4,7 @@ from typing import Any
 
 import tomlkit
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from tauwall.gui.run.speed import SPEED_HINT, speed_key
@@ -17,7 +17,7 @@ from tauwall.instrument.present.symbols import rich_text
 SPEED = "speed"
 COLUMNS = [SPEED, "settle", "dwell", "label", "prompt", "conditioning", "rest", "taps"]
 COLUMNS += ["steady", "precision"]
-_WIDTHS = {SPEED: 92, "label": 100, "prompt": 140, "conditioning": 100, "precision": 78}
+_WIDTHS = {SPEED: 84, "label": 88, "prompt": 104, "conditioning": 100, "precision": 78}
 
 
 class PlanTable(QTableWidget):
@@ -30,7 +30,6 @@ class PlanTable(QTableWidget):
             heading.setToolTip((field.description or "") if field else SPEED_HINT)
             self.setHorizontalHeaderItem(index, heading)
             self.setColumnWidth(index, _WIDTHS.get(key, 62))
-        self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setDefaultSectionSize(28)
@@ -41,6 +40,12 @@ class PlanTable(QTableWidget):
         self.itemChanged.connect(self._edited)
         document.changed.connect(self._show)
         self._show()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        prompt = COLUMNS.index("prompt")
+        others = self.horizontalHeader().length() - self.columnWidth(prompt)
+        self.setColumnWidth(prompt, max(self.viewport().width() - others, _WIDTHS["prompt"]))
 
     def add_step(self) -> None:
         """A copy of the chosen step, beneath it."""

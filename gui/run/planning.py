@@ -1,6 +1,5 @@
 """Before a run: what it is of, its plan, and what to expect of it."""
 
-from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -11,7 +10,7 @@ from PySide6.QtWidgets import QLineEdit, QTabWidget, QWidget
 
 from tauwall.gui.context import RunRequest
 from tauwall.gui.run.plan_table import PlanTable
-from tauwall.gui.sheets import SheetView
+from tauwall.gui.sheets import ChartView, SheetView
 from tauwall.gui.sheets.view import Warnings, prose
 from tauwall.gui.station.file_bar import TOML, FileBar
 from tauwall.gui.station.forms import Form, labelled
@@ -22,6 +21,7 @@ from tauwall.instrument.acquisition.messages import Details
 from tauwall.instrument.files import safe_name
 from tauwall.instrument.plan import PlanFile, Zero
 from tauwall.instrument.prediction import Prediction, predict
+from tauwall.instrument.present.numbers import significant
 from tauwall.instrument.present.quantities import duration
 from tauwall.reduction.errors import InputError
 
@@ -67,7 +67,7 @@ class DetailsCard(Card):
     def _show(self) -> None:
         station = self._station
         where = self.request.path if self.request else self._context.folder()
-        self.folder.setText(f"Saved {'as' if self.request else 'in'} {where}")
+        self.folder.setText(f"It is saved {'as' if self.request else 'in'} {where}")
         self.change.setText("Cancel" if self.request else "Change…")
         self.location.setReadOnly(self.request is not None)
         self.start.setText("Start simulated run" if station.simulated else "Start run")
@@ -105,6 +105,7 @@ class Planning(QWidget):
         self.table = PlanTable(plan)
         self.problems = Banner(closable=False)
         self.outlook = Label(role="muted", wrap=True)
+        self.chart = ChartView(least_height=150)
         self.length = Label(role="answer", wrap=True)
         self.warnings = Warnings(first=1)
         self.dry_run = SheetView()
@@ -112,25 +113,27 @@ class Planning(QWidget):
         self.remove = button("Remove", self.table.remove_step, "quiet")
         self.up = button("Up", partial(self.table.move_step, -1), "quiet")
         self.down = button("Down", partial(self.table.move_step, 1), "quiet")
-        self._main, self._more = column(), column()
+        self._main, self._rest = column(), column()
         steps = QWidget()
-        note = Label("A blank cell takes the value above the table.", "small", wrap=True)
+        note = Label("A blank wait is the plan's own.", "small", wrap=True)
         tools = row(self.add, self.remove, self.up, self.down, note, spacing=2)
         tools.setStretch(4, 1)
         steps.setLayout(layout := column(self._main, self.table, tools))
         layout.setContentsMargins(0, 10, 0, 0)
         layout.setStretch(1, 1)
-        self._more.setContentsMargins(0, 10, 10, 0)
+        self._rest.setContentsMargins(0, 10, 10, 0)
         self.tabs = QTabWidget()
         self.tabs.addTab(steps, "Steps")
-        self.tabs.addTab(scrolled(self._more), "Zeros and waits")
+        self.tabs.addTab(scrolled(self._rest), "Zeros and waits")
         self.tabs.addTab(self.dry_run, "Dry run")
         self.card = Card("Plan", self.tabs, self.problems)
         self.card.header.addWidget(FileBar(context, plan))
         ask = partial(context.ask_open, "Open a plan", "rigs", TOML, lambda p: plan.open(p[0]))
         self.card.header.addWidget(button("Open…", ask, "quiet"))
-        expect = Card("What to expect", self.length, self.outlook, self.warnings)
-        side = scrolled(column(self.details, expect, None, spacing=12))
+        expect = Card("What to expect", self.length, self.outlook, self.warnings, self.chart, None)
+        expect.body.setStretchFactor(self.chart, 100)
+        side = scrolled(cards := column(self.details, expect, spacing=12))
+        cards.setStretch(1, 1)
         side.setFixedWidth(310)
         self.setLayout(row(self.card, side, spacing=12))
         self._predicting = Task(self)
@@ -147,15 +150,16 @@ class Planning(QWidget):
 
     def _build_forms(self) -> None:
         clear(self._main)
-        clear(self._more)
-        self.form, more = Form(self._station.plan, 3, hints=False), Form(self._station.plan, 3)
+        clear(self._rest)
+        self.form = Form(self._station.plan, 3, hints=False)
+        self.more = more = Form(self._station.plan, 3)
         self.form.add_model((), PlanFile, only=_MAIN_KEYS)
         more.add_heading("Zeros")
         more.add_model(("zero",), Zero)
         more.add_heading("Steps")
         more.add_model((), PlanFile, skip=("format_version", "zero", "steps", *_MAIN_KEYS))
         self._main.addWidget(self.form)
-        self._more.addWidget(more)
+        self._rest.addWidget(more)
 
     def _changed(self) -> None:
         station = self._station
@@ -187,12 +191,17 @@ class Planning(QWidget):
         self.prediction = None
         self.outlook.setText(why)
         self.warnings.clear()
+        self.chart.hide()
         self.dry_run.show_sheet(None)
 
     def _foretell(self, prediction: Prediction) -> None:
         self.prediction, sheet = prediction, prediction.sheet()
-        assumed = f"If the surface has k_s = {prediction.assumed_ks * 1e6:g} µm:"
-        lines = [assumed, *sheet.answer[1:]] if sheet.answer[1:] else sheet.answer
-        self.outlook.setText("\n".join(lines))
+        outlook = sheet.answer[-1]
+        if ks := prediction.ks:
+            outlook = f"A k_s of {prediction.assumed_ks * 1e6:g} µm would be found to within "
+            outlook += f"± {significant(ks.u95 * 1e6, 2)} µm."
+        tip(self.outlook, "\n".join(sheet.answer)).setText(outlook)
+        self.chart.show_figure(next(iter(sheet.figures), None))
+        self.chart.setVisible(bool(sheet.figures))
         self.warnings.show_warnings(sheet.warnings)
-        self.dry_run.show_sheet(replace(sheet, answer=()))
+        self.dry_run.show_sheet(sheet)

@@ -71,10 +71,8 @@ class ConnectionCard(Card):
                 n: (Label(role="pill"), Label(role="small", wrap=True)) for n in devices
             }
             for name, (state, detail) in self.devices.items():
-                title = Label(f"{name}: {devices[name].title}", wrap=True)
-                line = row(title, state)
-                line.setStretch(0, 1)
-                self._list.addLayout(column(line, detail, spacing=0))
+                title = tip(Label(name[:20], "heading"), devices[name].title)
+                self._list.addLayout(column(row(title, None, state), detail, spacing=2))
                 self._list.addSpacing(6)
         for name, (state, detail) in self.devices.items():
             device = devices[name]

@@ -32,7 +32,7 @@ class AlarmBanner(Banner):
             return
         self._alarms = alarms
         acknowledge = partial(self._station.command, Session.acknowledge)
-        lines = (f"{'STOP' if alarm.kind == 'stop' else 'ALARM'}: {alarm}" for alarm in alarms)
+        lines = (f"⚠ {'ALARM: ' * (alarm.kind != 'stop')}{alarm}" for alarm in alarms)
         self.say("\n".join(lines), "error", ("Acknowledge", acknowledge))
         if alarms:
             QApplication.beep()

@@ -42,6 +42,32 @@ def context(qtbot):
     return Context()
 
 
+@pytest.fixture
+def open_desk(qtbot):
+    """Opens the main window as the command does; and closes it, whatever state it is left in."""
+    from PySide6.QtCore import QCoreApplication, QEvent
+    from shiboken6 import isValid
+
+    from tests.gui.desk import Desk
+
+    desks = []
+
+    def opened(**options):
+        desks.append(Desk(qtbot, **options))
+        return desks[-1]
+
+    yield opened
+    for each in desks:
+        if isValid(each.window):
+            each.leave()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture
+def desk(open_desk):
+    return open_desk()
+
+
 def _why_qt_cannot_load():
     try:
         import PySide6.QtWidgets  # noqa: F401
