@@ -20,7 +20,7 @@ from tauwall.instrument.runs.model import Event, Run, Samples, Step
 from tauwall.instrument.runs.saving import save_run
 from tauwall.reduction.errors import InputError
 
-_VERIFIED_ROWS = 1 << 16
+_VERIFIED_ROWS = 1 << 15
 _JOINED_BYTES = 1 << 17
 _RECORD_OVERHEAD = 500
 
@@ -139,7 +139,10 @@ def _holds(path: Path, run: Run, digests: dict[str, Digest]) -> bool:
     """Whether the file, read back, is this run to the last sample."""
     try:
         saved = open_run(path)
-        found = {name: _digest(c.blocks(_VERIFIED_ROWS)) for name, c in saved.channels.items()}
+        found = {}
+        for name, channel in saved.channels.items():
+            with channel.held_open():
+                found[name] = _digest(channel.blocks(_VERIFIED_ROWS))
     except InputError:
         return False
     same_story = (len(saved.steps), len(saved.events)) == (len(run.steps), len(run.events))
