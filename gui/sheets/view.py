@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QBoxLayout, QGridLayout, QLayout, QWidget
 from tauwall.gui.sheets.chart import HOW_TO_ZOOM, ChartView
 from tauwall.gui.sheets.glossary import explain
 from tauwall.gui.sheets.grid import GridView
+from tauwall.gui.sheets.wording import on_screen
 from tauwall.gui.widgets import Banner, Card, Label, clear, column, row, scrolled, tip
 from tauwall.instrument.present.sheet import (
     Bars,
@@ -45,7 +46,7 @@ class Warnings(Banner):
 
     def show_warnings(self, warnings: Sequence[str], every: bool = False) -> None:
         shown = warnings if every else warnings[: self._first]
-        text = "\n".join(f"⚠ {warning[:1].upper()}{warning[1:]}" for warning in shown)
+        text = "\n".join(f"⚠ {on_screen(warning)}" for warning in shown)
         more = len(warnings) - self._first
         toggle = (
             "Fewer" if every else f"{more} more",

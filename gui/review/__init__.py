@@ -1,0 +1,1 @@
+"""Reviewing recorded runs and tables."""

@@ -1,0 +1,69 @@
+"""A long record, thinned for the screen without losing a spike. No widgets here."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tauwall.instrument.runs.model import GOOD, Channel
+from tauwall.reduction.arrays import Array
+
+_MOST_BINS = 500_000  # in memory for one channel, however long it is
+_READ_ROWS = 1 << 20
+_GAP = 10  # times the usual step
+
+
+def _extremes(time: Array, low: Array, high: Array, size: int) -> tuple[Array, Array, Array]:
+    starts = np.arange(0, len(time), size)
+    if size == 1 or not len(time):
+        return time, low, high
+    return time[starts], np.fmin.reduceat(low, starts), np.fmax.reduceat(high, starts)
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """The least and greatest good value in each `size` rows. Bad samples leave NaN."""
+
+    time: Array
+    low: Array
+    high: Array
+    size: int
+
+    def bins(self, start: float, end: float) -> tuple[int, int]:
+        """Those that cover a span, with one more on each side."""
+        first, stop = np.searchsorted(self.time, (start, end))
+        return max(int(first) - 1, 0), min(int(stop) + 1, len(self.time))
+
+    def covers(self, start: float, end: float) -> bool:
+        return bool(len(self.time) and self.time[0] <= start and end <= self.time[-1])
+
+    def line(self, start: float, end: float, pixels: int) -> tuple[Array, Array]:
+        """At most a few points for each pixel, with NaN across each gap in time."""
+        first, stop = self.bins(start, end)
+        # Groups keep their places as the view moves, or the trace would shimmer.
+        group = 1 << max((stop - first) // max(pixels, 1), 1).bit_length() - 1
+        part = slice(first - first % group, stop)
+        time, low, high = _extremes(self.time[part], self.low[part], self.high[part], group)
+        x, y, each = time, low, 1
+        if group * self.size > 1:
+            x, y, each = np.repeat(time, 2), np.column_stack([low, high]).ravel(), 2
+        if len(time) > 2:
+            steps = np.diff(time)
+            gaps = (np.flatnonzero(steps > _GAP * (np.median(steps) or np.inf)) + 1) * each
+            x, y = np.insert(x, gaps, x[gaps - 1]), np.insert(y, gaps, np.nan)
+        return x, y
+
+
+def envelope(channel: Channel, by_row: bool, first: int = 0, stop: int | None = None) -> Envelope:
+    """Of some rows, or all. With `by_row` the row's number, from 1, stands for its time."""
+    with channel.held_open():
+        stop = len(channel) if stop is None else min(stop, len(channel))
+        size = max(-(-(stop - first) // _MOST_BINS), 1)
+        rows, parts = max(_READ_ROWS // size, 1) * size, [(np.empty(0),) * 3]
+        for start in range(first, stop, rows):
+            time, value, quality = channel.rows(start, min(start + rows, stop))
+            if quality.any() or not np.isfinite(value.sum()):
+                value = np.where((quality == GOOD) & np.isfinite(value), value, np.nan)
+            time = np.arange(len(time), dtype=float) + (start + 1) if by_row else time
+            parts.append(_extremes(time, value, value, size))
+    time, low, high = (np.concatenate(column) for column in zip(*parts, strict=True))
+    return Envelope(time, low, high, size)

@@ -1,0 +1,131 @@
+"""Review: the list of runs, beside the one that is open."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QSplitter, QStackedWidget
+
+from tauwall.gui.context import Context
+from tauwall.gui.review.desk import Desk
+from tauwall.gui.review.example import example_run
+from tauwall.gui.review.inputs import DropPage
+from tauwall.gui.review.library import Library
+from tauwall.gui.review.run_view import RunView
+from tauwall.gui.review.sources import Recipe
+from tauwall.gui.review.table_view import TableView
+from tauwall.gui.tasks import Task
+from tauwall.gui.widgets import EmptyView, column
+
+_ADVICE = "Pick one from the list, or drop run files, tables or a folder here."
+
+
+class ReviewPage(DropPage):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context, self.desk = context, Desk.of(context)
+        self._waiting: list[Path] = []  # tables that came with the one being mapped
+        self._making = Task(self)
+        self.library = Library(context)
+        self.library.setMinimumWidth(200)
+        self.run_view, self.table_view = RunView(context, self.library), TableView(context)
+        actions = ("Open…", self.library.ask_files), ("Try synthetic runs", self.open_example)
+        self.empty = EmptyView("Open a run", _ADVICE, *actions)
+        self.stack = QStackedWidget()
+        for view in (self.empty, self.run_view, self.table_view):
+            self.stack.addWidget(view)
+        splitter = QSplitter(childrenCollapsible=False, handleWidth=10)
+        splitter.addWidget(self.library)
+        splitter.addWidget(self.stack)
+        splitter.setStretchFactor(1, 1)
+        splitter.setSizes([236, 900])
+        context.keep_layout("review", splitter)
+        self.setLayout(column(splitter))
+        self._connect()
+        if self.desk.current:
+            self.library.include([self.desk.current.source.path])
+            self.run_view.refresh()
+            self._show_desk()
+
+    def _connect(self) -> None:
+        self.library.picked.connect(self._open)
+        self.library.files_chosen.connect(self.open_files)
+        self.library.ticks_changed.connect(self._ticked)
+        self.table_view.accepted.connect(self._mapped)
+        self.table_view.cancelled.connect(self._show_desk)
+        self.run_view.columns.clicked.connect(self._map_again)
+        self.desk.changed.connect(self._desk_changed)
+        self._context.run_saved.connect(self._run_saved)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.library.rescan()
+
+    def open_files(self, paths: Sequence[Path]) -> None:
+        """Open the first, and overlay them if there are several. A folder is browsed."""
+        paths = [Path(path).resolve() for path in paths]
+        files = [path for path in paths if not path.is_dir() and path.suffix.lower() != ".toml"]
+        if files:
+            self.library.include(files)
+            if files[1:]:
+                self.library.tick(files)
+            unmapped = [path for path in files if not self.desk.can_open(path)]
+            self._open([*unmapped, *files][0])
+            self._waiting = unmapped[1:]
+        for path in paths:
+            if path.is_dir() and not files:
+                self.library.browse(path)
+            elif path.suffix.lower() == ".toml":
+                self._take_rig(path)
+
+    def open_example(self) -> None:
+        self._making.start(
+            example_run, lambda run: self.open_files([run]), self._context.show_error
+        )
+
+    def _take_rig(self, path: Path) -> None:
+        if self.stack.currentWidget() is self.table_view:
+            self.table_view.rig.choose([path])
+        else:
+            self._context.show_error(f"{path.name} is not a run. Drop it together with its table.")
+
+    def _open(self, path: Path) -> None:
+        self._waiting = []
+        if self.desk.can_open(path):
+            self.desk.open(path)
+            self._show_desk()
+        else:
+            self._map(path)
+
+    def _map(self, path: Path) -> None:
+        self.library.mark_current(path)
+        self.table_view.show_table(path, self.desk.recipes())
+        self.stack.setCurrentWidget(self.table_view)
+
+    def _map_again(self) -> None:
+        if self.desk.current:
+            self._map(self.desk.current.source.path)
+
+    def _mapped(self, path: Path, recipe: Recipe) -> None:
+        for table in (*self._waiting, path):
+            self.desk.learn(table, recipe)
+        self._open(path)
+
+    def _show_desk(self) -> None:
+        current = self.desk.current
+        self.library.mark_current(current.source.path if current else None)
+        self.stack.setCurrentWidget(self.run_view if current else self.empty)
+
+    def _desk_changed(self) -> None:
+        """Another page may have opened a run."""
+        current = self.desk.current
+        if current and not self.isVisible() and self.stack.currentWidget() is not self.table_view:
+            self.library.include([current.source.path])
+            self._show_desk()
+
+    def _ticked(self) -> None:
+        if self.desk.current is None and self.stack.currentWidget() is self.empty:
+            for path in self.library.ticked[:1]:
+                self._open(path)
+
+    def _run_saved(self, path: Path) -> None:
+        self.library.include([path.resolve()])

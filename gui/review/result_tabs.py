@@ -1,0 +1,117 @@
+"""The tabs that only show a result: its charts, its uncertainty, its details, and an overlay."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from tauwall.gui.review.document import Document, Reduced
+from tauwall.gui.sheets import SheetView
+from tauwall.gui.sheets.view import prose
+from tauwall.gui.widgets import EmptyView, Label, column, row
+from tauwall.gui.widgets.choice import Choice
+from tauwall.instrument.analysis import Result, charts
+from tauwall.instrument.analysis.batch import Comparison
+from tauwall.instrument.analysis.describing import HEADINGS, points_grid
+from tauwall.instrument.present.numbers import shown
+from tauwall.instrument.present.sheet import Block, Chart, Figure, Series, Sheet, Text
+from tauwall.reduction.uncertainty import Estimate
+
+_TWO_TAPS = "A fit along the taps needs three or more. This run has two, so there is none to draw."
+
+
+class ResultTab(SheetView):
+    def show_document(self, document: Document, reduced: Reduced) -> None:
+        if (result := reduced.result) is None:
+            self.show_sheet(None)
+            return
+        blocks: list[Block] = [charts.friction_chart([result])]
+        blocks += [charts.roughness_chart([result])] if result.regime else []
+        blocks.append(points_grid(result))
+        blocks += [Text("Changed after the run", result.changes)] if result.changes else []
+        self.show_sheet(Sheet("", [], blocks, result.warnings))
+
+
+class DetailsTab(SheetView):
+    def show_document(self, document: Document, reduced: Reduced) -> None:
+        every = reduced.result.sheet(full=True).blocks if reduced.result else ()
+        words = [b for b in every if not isinstance(b, Figure) and b.title != "Points"]
+        self.show_sheet(Sheet("", [], words))
+
+
+def _estimates(result: Result) -> dict[str, tuple[Estimate, str]]:
+    """Each result that has a budget, and its value in words."""
+    found = {"k_s": (result.ks, shown(result.ks, 1e6, "µm"))}
+    for name, symbol in (("cf", "C_f"), ("delta_u_plus", "ΔU⁺"), ("tau_w", "τ_w")):
+        for point in result.points:
+            estimate, (heading, scale) = point.estimates[name], HEADINGS[name]
+            found[f"{symbol} at point {point.number}"] = (
+                estimate,
+                f"{heading} = {shown(estimate, scale)}",
+            )
+    return {name: (e, words) for name, (e, words) in found.items() if e and e.u95}
+
+
+def _tap_blocks(result: Result) -> list[Block]:
+    if (chart := charts.tap_chart(result.points)) is None:
+        return [Text("Tap fit", [_TWO_TAPS])] if len(result.rig.section.taps) == 2 else []
+    fits = [(point.number, point.tap_fit) for point in result.points if point.tap_fit]
+    residuals = [
+        Series(f"point {number}", fit.position * 1e3, fit.residual, "points+line")
+        for number, fit in fits[:: max(len(fits) // 6, 1)]
+    ]
+    return [chart, Chart("Tap residuals", chart.x_label, "Off the line (Pa)", residuals)]
+
+
+class UncertaintyTab(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._result: Result | None = None
+        self.quantity = Choice()
+        self.quantity.setMinimumWidth(180)
+        self.quantity.activated.connect(self._draw)
+        self._value = prose("")
+        self.view = SheetView()
+        tools = row(Label("Budget of", "muted"), self.quantity, self._value)
+        tools.setStretch(2, 1)
+        self.setLayout(column(tools, self.view))
+
+    def show_document(self, document: Document, reduced: Reduced) -> None:
+        self._result = reduced.result
+        names = _estimates(reduced.result) if reduced.result else {}
+        # A drop-down list cannot set a subscript.
+        self.quantity.offer({n.replace("_", ""): n for n in names}, self.quantity.currentData())
+        self._draw()
+
+    def _draw(self) -> None:
+        blocks: list[Block | None] = []
+        self._value.setText("")
+        if result := self._result:
+            if name := self.quantity.currentData():
+                estimate, words = _estimates(result)[name]
+                self._value.setText(words)
+                blocks.append(charts.budget_bars(name, estimate))
+            blocks += [*_tap_blocks(result), charts.baseline_chart(result)]
+        blocks.sort(key=lambda block: isinstance(block, Text))
+        self.view.show_sheet(Sheet("", [], [block for block in blocks if block]))
+
+
+class CompareTab(QStackedWidget):
+    all_wanted = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.comparison: Comparison | None = None
+        self.view = SheetView()
+        advice = "Tick runs in the list, to see them together over the reference curves."
+        action = ("Tick all that are listed", self.all_wanted.emit)
+        self.addWidget(EmptyView("Overlay runs", advice, action))
+        self.addWidget(self.view)
+
+    def show_comparison(self, comparison: Comparison | None) -> None:
+        self.comparison = comparison
+        self.setCurrentIndex(1 if comparison else 0)
+        if comparison:
+            sheet = comparison.sheet()
+            failures_first = sorted(sheet.warnings, key=lambda w: not w.startswith("Not reduced"))
+            self.view.show_sheet(replace(sheet, answer=[], warnings=failures_first))

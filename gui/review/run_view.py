@@ -1,0 +1,259 @@
+"""The open run: its answer always in view, over tabs that show and edit it."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from tauwall.gui.context import Context
+from tauwall.gui.review.desk import Desk
+from tauwall.gui.review.document import Document
+from tauwall.gui.review.inputs import RUN_FILES
+from tauwall.gui.review.library import Library
+from tauwall.gui.review.result_tabs import CompareTab, DetailsTab, ResultTab, UncertaintyTab
+from tauwall.gui.review.rig_tab import RigTab
+from tauwall.gui.review.windows_tab import WindowsTab
+from tauwall.gui.sheets.exporting import Export, ExportButtons
+from tauwall.gui.sheets.glossary import explain
+from tauwall.gui.sheets.view import prose
+from tauwall.gui.sheets.wording import on_screen
+from tauwall.gui.studies.titles import FIT, SHIP
+from tauwall.gui.tasks import Task
+from tauwall.gui.widgets import Banner, Card, Label, button, column, row, tip
+from tauwall.gui.widgets.choice import Choice
+from tauwall.instrument.analysis import Edits, Result, edits_path
+from tauwall.instrument.analysis.batch import Comparison
+from tauwall.instrument.analysis.describing import headline
+from tauwall.instrument.analysis.export import export
+from tauwall.instrument.present.sheet import Sheet
+from tauwall.instrument.runs.saving import save_run
+
+_BROWSE = "?"
+_FORMATS = {"CSV": ".csv", "Excel": ".xlsx", "JSON": ".json", "HDF5": ".h5"}
+_BASELINE = (
+    "A run of a smooth surface on the same rig. It takes the rig's own bias out of ΔU⁺ and k_s."
+)
+
+
+def _tables(outcome: Result | Comparison) -> list[Export]:
+    return [
+        Export(f"Table, as {name}", f"-results{suffix}", partial(export, outcome))
+        for name, suffix in _FORMATS.items()
+    ]
+
+
+def _report(result: Result) -> Sheet:
+    from tauwall.instrument.reporting import report_sheet
+
+    return report_sheet(result)
+
+
+class RunView(QWidget):
+    def __init__(self, context: Context, library: Library) -> None:
+        super().__init__()
+        self._context, self._library, self._desk = context, library, Desk.of(context)
+        self._comparing = Task(self)
+        self._drawn: set[QWidget] = set()
+        self.title, self.answer = prose("", "muted"), prose("", "answer")
+        self.simulated = tip(Label("SIMULATED", "pill", tone="warning"), "Not a measurement.")
+        self.state = Label(role="small")
+        self.baseline = tip(Choice(), _BASELINE)
+        self.baseline.setFixedWidth(230)
+        self.undo = button("Undo", self._undo, "quiet", "Take back the last edit (Ctrl+Z)")
+        self.redo = button("Redo", self._redo, "quiet", "Make that edit again")
+        self.columns = button("Columns…", role="quiet", tooltip="Change how this table is read.")
+        self.exports = ExportButtons(context)
+        self.banner = Banner(closable=False)
+        self.result_tab, self.windows_tab = ResultTab(), WindowsTab()
+        self.uncertainty_tab, self.rig_tab = UncertaintyTab(), RigTab(context)
+        self.compare_tab = CompareTab()
+        self.tabs = QTabWidget()
+        self._lay_out()
+        self._connect()
+
+    def _lay_out(self) -> None:
+        names = column(self.title, self.answer, spacing=0)
+        top = row(names, column(None, self.simulated, None), self.exports, spacing=12)
+        top.setStretch(0, 1)
+        baseline = tip(Label("Smooth baseline", "muted"), _BASELINE)
+        edits = row(baseline, self.baseline, self.columns, None, self.state, self.undo, self.redo)
+        header = Card("", top, edits)
+        header.body.setContentsMargins(14, 6, 12, 8)
+        header.body.setSpacing(4)
+        for title, tab in {
+            "Result": self.result_tab,
+            "Windows": self.windows_tab,
+            "Uncertainty": self.uncertainty_tab,
+            "Rig": self.rig_tab,
+            "Details": DetailsTab(),
+            "Compare": self.compare_tab,
+        }.items():
+            tab.setContentsMargins(0, 8, 0, 0)
+            self.tabs.addTab(tab, title)
+        self._onward = QWidget()
+        fit = button("Fit models ›", lambda: self._context.go_to(FIT), "quiet")
+        self._onward.setLayout(row(fit, button("Cost to a ship ›", self._to_ship, "quiet")))
+        self.tabs.setCornerWidget(self._onward)
+        policy = self.tabs.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.tabs.setSizePolicy(policy)
+        layout = column(header, self.banner, self.tabs, spacing=6)
+        layout.setStretch(2, 1)
+        self.setLayout(layout)
+
+    def _connect(self) -> None:
+        self._desk.changed.connect(self.refresh)
+        self._desk.busy_changed.connect(self._show_state)
+        self._library.listed.connect(self._offer_baselines)
+        self._library.ticks_changed.connect(self._ticks_changed)
+        self.compare_tab.all_wanted.connect(self._tick_all)
+        self.baseline.activated.connect(self._baseline_chosen)
+        self.tabs.currentChanged.connect(self._draw_tab)
+        QShortcut(QKeySequence.StandardKey.Undo, self).activated.connect(self._undo)
+        QShortcut(QKeySequence.StandardKey.Redo, self).activated.connect(self._redo)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._draw_tab()
+
+    def refresh(self) -> None:
+        document, result = self._desk.current, self._desk.result
+        if document is None:
+            return
+        name, run = document.source.path.name, document.reduced and document.reduced.run
+        words = [run.title, run.rig.name, name] if run else [name]
+        self.title.setText(
+            "  ·  ".join(word for word in words if word != document.source.path.stem)
+        )
+        self.answer.setText(
+            headline(result) if result else "No result" if document.problem else "Reading…"
+        )
+        tip(self.answer, explain(self.answer.text()))
+        self.simulated.setVisible(result.simulated if result else bool(run and run.simulated))
+        self.columns.setVisible(document.source.recipe is not None)
+        self._onward.setEnabled(bool(result and result.regime))
+        self.tabs.setVisible(run is not None or self.tabs.currentWidget() is self.compare_tab)
+        self._show_problem(document)
+        self._offer_baselines()
+        self._drawn.clear()
+        self._draw_tab()
+
+    def _show_problem(self, document: Document) -> None:
+        if document.problem and edits_path(document.source.path).is_file():
+            aside = ("Set its edits aside", self._context.guarded(document.set_edits_aside))
+            self.banner.say(on_screen(document.problem), "error", aside)
+        else:
+            text = on_screen(document.problem or document.notice)
+            self.banner.say(text, "error" if document.problem else "warning")
+
+    def _show_state(self) -> None:
+        if (document := self._desk.current) is None:
+            return
+        saved = "Edits saved beside the run" if document.is_saved else "Edits not saved"
+        edited = document.edits not in (None, Edits())
+        self.state.setText("Working…" if self._desk.busy else saved if edited else "")
+        tip(self.state, str(edits_path(document.source.path)))
+        self.undo.setEnabled(document.can_undo)
+        self.redo.setEnabled(document.can_redo)
+        self._offer_exports()
+
+    def _offer_exports(self) -> None:
+        result, comparison = self._desk.result, self.compare_tab.comparison
+        self.exports.setEnabled(False)
+        if self.tabs.currentWidget() is self.compare_tab:
+            if comparison and comparison.results and not self._comparing.busy:
+                self.exports.offer("comparison", comparison.sheet, _tables(comparison))
+        elif result and not self._desk.busy:
+            others = _tables(result)
+            if self._desk.current and self._desk.current.source.recipe:
+                bare = replace(result.run, path=None)
+                others.append(
+                    Export("The readings, as a run file", ".h5", lambda to: save_run(to, bare))
+                )
+            self.exports.offer(Path(result.run.place).stem, partial(_report, result), others)
+
+    def _draw_tab(self) -> None:
+        """Only the tab in view is drawn, so that an edit costs no more than it must."""
+        tab: Any = self.tabs.currentWidget()
+        document = self._desk.current
+        if document and self.isVisible() and tab not in self._drawn:
+            self._drawn.add(tab)
+            if tab is self.compare_tab:
+                self._compare()
+            elif document.reduced:
+                tab.show_document(document, document.reduced)
+        self._show_state()
+
+    def _offer_baselines(self) -> None:
+        document = self._desk.current
+        if document is None or self.baseline.view().isVisible():
+            return
+        edits, kind = document.edits, document.reduced and document.reduced.rig.kind
+        chosen = str(Path(edits.smooth).resolve()) if edits and edits.smooth else ""
+        own, options = document.source.path, {"None: the smooth law alone": ""}
+        for entry in self._library.entries:
+            is_neighbour = not entry.kind and entry.path.parent == own.parent
+            if entry.path != own and (entry.kind == kind or is_neighbour):
+                name = entry.path.name
+                text = name if entry.title in (name, entry.path.stem) else f"{entry.title} ({name})"
+                options[str(entry.path) if text in options else text] = str(entry.path)
+        if chosen not in options.values():
+            options[f"{Path(chosen).parent.name}/{Path(chosen).name}"] = chosen
+        self.baseline.offer(options | {"Another file…": _BROWSE}, chosen)
+        self.baseline.setEnabled(edits is not None)
+
+    def _baseline_chosen(self) -> None:
+        chosen, document = self.baseline.currentData(), self._desk.current
+        if document is None:
+            return
+
+        def use(path: str | None) -> None:
+            document.edit(lambda edits: edits.updated(smooth=path))
+
+        if chosen == _BROWSE:
+            self._offer_baselines()
+            self._context.ask_open("Smooth baseline", "review", RUN_FILES, lambda p: use(str(p[0])))
+        else:
+            use(chosen or None)
+
+    def _undo(self) -> None:
+        if self._desk.current:
+            self._desk.current.undo()
+
+    def _redo(self) -> None:
+        if self._desk.current:
+            self._desk.current.redo()
+
+    def _to_ship(self) -> None:
+        self._desk.send_to_ship("run")
+        self._context.go_to(SHIP)
+
+    def _tick_all(self) -> None:
+        search = self._library.search.text()
+        listed = [entry.path for entry in self._library.entries if entry.matches(search)]
+        self._library.tick(list(filter(self._desk.can_open, listed)))
+
+    def _ticks_changed(self) -> None:
+        count = len(self._library.ticked)
+        self.tabs.setTabText(
+            self.tabs.indexOf(self.compare_tab), f"Compare ({count})" if count else "Compare"
+        )
+        self._drawn.discard(self.compare_tab)
+        if count > 1:
+            self.tabs.setCurrentWidget(self.compare_tab)
+        self._draw_tab()
+
+    def _compare(self) -> None:
+        if ticked := self._library.ticked:
+            self._comparing.start(
+                self._desk.comparing(ticked), self._compared, self.banner.show_error
+            )
+        else:
+            self._comparing.cancel()
+            self._compared(None)
+
+    def _compared(self, comparison: Comparison | None) -> None:
+        self.compare_tab.show_comparison(comparison)
+        self._offer_exports()

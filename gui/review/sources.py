@@ -1,0 +1,99 @@
+"""Run files and tables, read and reduced as the command line does it. No widgets here."""
+
+import json
+from dataclasses import asdict, dataclass, replace
+from functools import lru_cache
+from pathlib import Path
+
+from tauwall.instrument.analysis import Edits, Result, load_edits, load_run, reduce_run
+from tauwall.instrument.analysis.reducing import RUN_SUFFIXES
+from tauwall.instrument.files import require_file
+from tauwall.instrument.rig import Rig, load_rig, parse_rig
+from tauwall.instrument.runs.model import Run
+from tauwall.instrument.tables import ReadOptions
+from tauwall.reduction.errors import InputError
+
+Stamp = tuple[int, int] | None
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How a table is read: what `--rig`, `--column` and the like would say."""
+
+    rig: str
+    options: ReadOptions
+
+    def to_text(self) -> str:
+        return json.dumps(asdict(self))
+
+    @staticmethod
+    def from_text(text: str) -> "Recipe | None":
+        try:
+            fields = json.loads(text)
+            return Recipe(str(fields["rig"]), ReadOptions(**fields["options"]))
+        except (ValueError, KeyError, TypeError, InputError):
+            return None
+
+
+def is_table(path: Path) -> bool:
+    return path.suffix.lower() not in RUN_SUFFIXES
+
+
+def stamp(path: Path) -> Stamp:
+    """What tells one state of a file from another."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
+@lru_cache(maxsize=8)
+def _read(path: Path, _: Stamp, how: str) -> Run:
+    if not how:
+        return load_run(path)
+    text, place, calibrations, options = json.loads(how)
+    return load_run(path, parse_rig(text, place, None, calibrations), ReadOptions(**options))
+
+
+def read(path: Path, rig: Rig | None = None, options: ReadOptions | None = None) -> Run:
+    """The same Run for as long as its file is the same, since its windows' means stay with it."""
+    how = ""
+    if rig and is_table(path):
+        reading = asdict(options or ReadOptions())
+        how = json.dumps([rig.text, rig.place, dict(rig.calibration_texts), reading])
+    return _read(path, stamp(require_file(path)), how)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A run file, or a table with its recipe."""
+
+    path: Path
+    recipe: Recipe | None = None
+
+    def load(self) -> tuple[Run, Rig | None]:
+        if self.recipe is None:
+            if is_table(self.path):
+                raise InputError(f"{self.path.name} is a table. Open it once, to give it its rig.")
+            return read(self.path), None
+        rig = load_rig(self.recipe.rig)
+        return read(self.path, rig, self.recipe.options), rig
+
+    def reduce(self, edits: Edits | None, recipes: dict[Path, Recipe]) -> Result:
+        """With `edits`, or else those saved. A smooth table takes this run's rig."""
+        run, rig = self.load()
+        edits = load_edits(run) if edits is None else edits
+        if not edits.smooth:
+            return reduce_run(run, rig=rig, edits=edits)
+        path = Path(edits.smooth).resolve()
+        recipe = recipes.get(path) or self.recipe
+        smooth = read(path, rig or run.rig, recipe.options if recipe else None)
+        result = reduce_run(run, smooth, rig=rig, edits=edits, smooth_edits=load_edits(smooth))
+        if recipe and self.recipe and is_table(path) and recipe.rig != self.recipe.rig:
+            caution = (
+                f"The baseline {path.name} is read with this run's rig, not with {recipe.rig}. "
+                "To give each its own, export both as run files."
+            )
+            return replace(result, warnings=[caution, *result.warnings])
+        return result

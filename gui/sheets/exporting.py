@@ -1,0 +1,83 @@
+"""The Report and Export buttons of a result."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+
+from PySide6.QtWidgets import QMenu, QWidget
+
+from tauwall.gui.context import Context
+from tauwall.gui.tasks import Task
+from tauwall.gui.widgets import button, row
+from tauwall.instrument.files import safe_name
+from tauwall.instrument.present.sheet import Sheet
+
+
+@dataclass(frozen=True)
+class Export:
+    """`write` runs off the GUI thread. `ending` follows the result's name in the file's."""
+
+    text: str
+    ending: str
+    write: Callable[[Path], object]
+
+
+def free_name(folder: Path, stem: str, ending: str) -> Path:
+    names = (folder / f"{stem}{f'-{number}' if number > 1 else ''}{ending}" for number in count(1))
+    return next(path for path in names if not path.exists())
+
+
+def _write_report(sheet: Callable[[], Sheet], path: Path) -> None:
+    from tauwall.instrument.present.report import write_report
+
+    write_report(sheet(), path)
+
+
+def _save_figures(sheet: Callable[[], Sheet], folder: Path) -> None:
+    from tauwall.instrument.present.figures import save_figures
+
+    save_figures(sheet(), folder)
+
+
+class ExportButtons(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self._writing = Task(self, keep_all=True)
+        self.report = button("Report", tooltip="One file to hand to a client.")
+        self.export = button("Export", tooltip="Tables and figures, for other programs.")
+        self._menus = QMenu(self), QMenu(self)
+        for each, menu in zip((self.report, self.export), self._menus, strict=True):
+            each.setMenu(menu)
+            each.setStyleSheet("padding-right: 20px")
+        self.setLayout(row(self.report, self.export))
+        self.setEnabled(False)
+
+    def offer(self, name: str, sheet: Callable[[], Sheet], others: Sequence[Export]) -> None:
+        reports = [
+            Export(text, ending, lambda path: _write_report(sheet, path))
+            for text, ending in (("As a PDF", ".pdf"), ("As a web page", ".html"))
+        ]
+        figures = Export("Figures, as SVG and PNG", "-figures", lambda to: _save_figures(sheet, to))
+        stem = safe_name(name).replace(".", "-")
+        for menu, exports in zip(self._menus, (reports, [*others, figures]), strict=True):
+            menu.clear()
+            for export in exports:
+                action = menu.addAction(f"{export.text}…")
+                action.triggered.connect(lambda _=False, export=export: self._ask(stem, export))
+        self.setEnabled(True)
+
+    def _ask(self, stem: str, export: Export) -> None:
+        name = free_name(self._context.folder("exports"), stem, export.ending)
+        pattern = f"{export.text} (*{name.suffix})" if name.suffix else "A new folder (*)"
+        self._context.ask_save(
+            "Save", "exports", pattern, name.name, lambda path: self._write(export, path)
+        )
+
+    def _write(self, export: Export, path: Path) -> None:
+        context = self._context
+        context.message_raised.emit(f"Writing {path.name}…", "info")
+        self._writing.start(
+            lambda: export.write(path), lambda _: context.tell(f"Saved {path}"), context.show_error
+        )

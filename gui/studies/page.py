@@ -1,0 +1,174 @@
+"""What every study shares: a few inputs, and a sheet that follows them."""
+
+import json
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, Protocol, TypeVar
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from tauwall.gui.context import Context
+from tauwall.gui.errors import sentence
+from tauwall.gui.review.inputs import DropPage, Form
+from tauwall.gui.sheets import SheetView
+from tauwall.gui.sheets.exporting import Export, ExportButtons
+from tauwall.gui.sheets.wording import on_screen
+from tauwall.gui.tasks import Task
+from tauwall.gui.widgets import Banner, Card, CheckedField, EmptyView, Label, column, row, scrolled
+from tauwall.gui.widgets.panels import Action
+from tauwall.instrument.files import write_text
+from tauwall.instrument.present.sheet import Sheet
+from tauwall.instrument.units import parse_number
+from tauwall.reduction.errors import InputError
+
+Made = TypeVar("Made")
+_PAUSE = 300  # milliseconds without a key, before the result is worked out again
+
+
+class Outcome(Protocol):
+    def sheet(self) -> Sheet: ...
+
+    def to_json(self) -> dict[str, Any]: ...
+
+
+Job = Callable[[], Outcome]
+
+
+def typed(field: CheckedField) -> str | None:
+    """A field's text, or None if it is blank. What is wrong is refused, never passed over."""
+    if problem := field.problem():
+        cause = problem[:1].lower() + problem[1:] if problem.startswith("This") else problem
+        raise InputError(f"{field.accessibleName()}: {cause}")
+    return field.text() or None
+
+
+def number(field: CheckedField) -> float | None:
+    return None if (text := typed(field)) is None else parse_number(text)
+
+
+def number_field(placeholder: str = "") -> CheckedField:
+    return CheckedField(check=parse_number, optional=True, placeholder=placeholder)
+
+
+def _described(job: Job) -> tuple[Outcome, Sheet]:
+    outcome = job()
+    return outcome, outcome.sheet()
+
+
+def _write_json(outcome: Outcome, path: Path) -> None:
+    write_text(path, json.dumps(outcome.to_json(), indent=2, allow_nan=False))
+
+
+class StudyPage(DropPage):
+    """A result is never left on screen beside inputs that did not give it."""
+
+    def __init__(self, context: Context, title: str, purpose: str) -> None:
+        super().__init__()
+        self.context, self._name = context, title.lower()
+        self.outcome: Any = None
+        self._working, self._making = Task(self), Task(self)
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE)
+        self._pause.timeout.connect(self._work)
+        self._is_stale = True
+        self.form, self.view = Form(), SheetView()
+        self.exports = ExportButtons(context)
+        self.banner = Banner(closable=False)
+        self._state = Label(role="small")
+        self._empty, self._blank = QWidget(), QWidget()
+        self.stack = QStackedWidget()
+        for part in (self._blank, self._empty, self.view):
+            self.stack.addWidget(part)
+        self._wanted = self._blank
+        self.actions_row = row(self._state, self.exports)
+        self.inputs = Card("", scrolled(column(self.form, None)))
+        self.inputs.setFixedWidth(272)
+        self.form.setContentsMargins(0, 0, 4, 0)
+        self.inputs.body.setContentsMargins(12, 4, 6, 10)
+        about = Label(purpose, "muted", wrap=True)
+        top = row(Label(title, "title"), about, self.actions_row, spacing=14)
+        top.setStretch(1, 1)
+        shown = column(self.banner, self.stack)
+        shown.setStretch(1, 1)
+        body = row(self.inputs, shown, spacing=10)
+        body.setStretch(1, 1)
+        layout = column(top, body)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        self.form.changed.connect(self.inputs_changed)
+
+    def job(self) -> Job | None:
+        """Read the inputs, and give the work that they ask for. None if there is nothing to do."""
+        raise NotImplementedError
+
+    def other_exports(self) -> list[Export]:
+        return []
+
+    def arrived(self) -> None:
+        """Called once `outcome` has changed. It is None while there is no result."""
+
+    def when_empty(self, title: str, advice: str, *actions: Action) -> None:
+        self.empty = EmptyView(title, advice, *actions)
+        self._empty.setLayout(column(self.empty))
+
+    def make(self, work: Callable[[], Made], done: Callable[[Made], object]) -> None:
+        """For an example, which takes a moment to write."""
+        self._state.setText("Working…")
+        self._making.start(work, done, self._refuse)
+
+    @property
+    def settled(self) -> bool:
+        return not (self._is_stale or self._working.busy or self._making.busy)
+
+    def inputs_changed(self) -> None:
+        self._is_stale = True
+        self._working.cancel()
+        self.exports.setEnabled(False)
+        self._state.setText("Working…")
+        if self.isVisible():
+            self._pause.start()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._is_stale:
+            self._show(self._blank)
+            self._work()
+
+    def _work(self) -> None:
+        self._is_stale = False
+        try:
+            job = self.job()
+        except (InputError, OSError) as error:
+            self._refuse(sentence(error))
+            return
+        if job is None:
+            self._finish(None, self._empty)
+        else:
+            self._working.start(partial(_described, job), self._done, self._refuse)
+
+    def _show(self, view: QWidget) -> None:
+        """Unless a page has put an editor of its own in the sheet's place."""
+        self._wanted = view
+        if self.stack.currentWidget() in (self._blank, self._empty, self.view):
+            self.stack.setCurrentWidget(view)
+
+    def close_editor(self) -> None:
+        self.stack.setCurrentWidget(self._wanted)
+
+    def _finish(self, outcome: Outcome | None, view: QWidget, problem: str = "") -> None:
+        self.outcome = outcome
+        self._state.setText("")
+        self.banner.say(on_screen(problem), "error")
+        self._show(view)
+        self.arrived()
+
+    def _refuse(self, problem: str) -> None:
+        self._finish(None, self._blank, problem)
+
+    def _done(self, described: tuple[Outcome, Sheet]) -> None:
+        outcome, sheet = described
+        self.view.show_sheet(sheet)
+        self._finish(outcome, self.view)
+        as_json = Export("Numbers, as JSON", ".json", partial(_write_json, outcome))
+        self.exports.offer(self._name, lambda: sheet, [*self.other_exports(), as_json])
