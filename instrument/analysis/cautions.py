@@ -6,7 +6,7 @@ from itertools import groupby
 
 from tauwall.instrument.analysis.flags import MEANINGS
 from tauwall.instrument.analysis.observing import Observed
-from tauwall.instrument.analysis.readings import BACKWARDS, NO_READINGS
+from tauwall.instrument.analysis.readings import BACKWARDS, NO_READINGS, NO_SPEED
 from tauwall.instrument.analysis.result import Point
 from tauwall.instrument.analysis.sensor_errors import identity
 from tauwall.instrument.present.numbers import shown
@@ -48,9 +48,9 @@ def about_run(observed: Observed) -> Iterable[str]:
     for event in run.events:
         if event.kind == "alarm":
             yield f"Alarm at {event.time:.0f} s: {event.message}"
-    for reason in (NO_READINGS, BACKWARDS):
+    for reason in (NO_READINGS, NO_SPEED, BACKWARDS):
         if names := [window.name for window in readings.windows if window.left_out == reason]:
-            yield f"Left out, as {reason.replace('no good', 'there are no good')}: {_some(names)}."
+            yield f"Left out, as {reason}: {_some(names)}."
     if readings.interpolated and run.origin:
         yield f"Missing, and interpolated from other rows: {_some(readings.interpolated)}."
     if not observed.observations.is_curve:
@@ -82,6 +82,11 @@ def _about_rests(observed: Observed) -> Iterable[str]:
     rests, rig = observed.readings.used("zero"), observed.rig
     if not rests and observed.run.origin is None:
         yield "No zero was taken, so the sensors' offsets are in the result."
+    speed = observed.readings.speed
+    slowest = min(row[speed].of.mean for _, row in observed.readings.used("point"))
+    moving = [w.name for w, row in rests if speed in row and row[speed].of.mean > 0.2 * slowest]
+    if moving and observed.zeroed:
+        yield f"The water may not have been at rest in {_some(moving)}. If so, --exclude it."
     if rests and not observed.zeroed:
         levels = [
             f"{name} {sum(means) / len(means):.4g} {DIMENSIONS[rig.sensor(name).dimension].unit}"
@@ -94,7 +99,7 @@ def _about_rests(observed: Observed) -> Iterable[str]:
 
 def about_baseline(rough: Observed, smooth: Observed, summary: BaselineSummary) -> Iterable[str]:
     place = smooth.run.name
-    if summary.is_far_from_law and not smooth.observations.section_type.baseline_by_speed:
+    if summary.is_far_from_law:
         yield (
             f"The smooth run's factor is {shown(summary.factor)}, far from the "
             f"{summary.expected_factor:.2f} expected. Check that {place} is smooth, and the rig."

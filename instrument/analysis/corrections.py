@@ -78,6 +78,8 @@ def corrected(
 
 def replaced(run: Run, rig: Rig) -> Rig:
     """`rig` in place of the run's own, which still scales any raw signal that `rig` cannot."""
+    if not run.rig_text:  # lost with the start of a journal
+        return rig
     stored, kept, texts = run.rig, dict[str, Any](), {}
     if (
         rig.kind != stored.kind
@@ -118,10 +120,10 @@ def shared_corrections(corrections: Mapping[str, Any], rig: Rig, smooth: Rig) ->
     }
 
 
-def differences(old: Rig, new: Rig) -> list[str]:
-    if old is new:
+def differences(run: Run, rig: Rig) -> list[str]:
+    if rig.text == run.rig_text and rig.calibration_texts == run.calibration_texts:
         return []
-    before, after = _values(old), _values(new)
+    before, after = _values(run.rig) if run.rig_text else {}, _values(rig)
     return [
         f"{key}: {before.get(key, 'not given')} → {after.get(key, 'not given')}"
         for key in before | after

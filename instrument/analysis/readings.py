@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 
@@ -12,8 +13,9 @@ from tauwall.instrument.rig.sensors import WATER_QUANTITIES, quantity_of
 from tauwall.instrument.runs.model import Run
 from tauwall.reduction.errors import InputError
 
-NO_READINGS = "no good readings"
+NO_READINGS = "no reading is good"
 BACKWARDS = "the speed is negative"
+NO_SPEED = "the speed is nil"
 _AT_REST = 0.001
 
 Row = dict[str, Average]
@@ -62,18 +64,19 @@ def _judged(window: Window, row: Row, loads: list[str], speed: str, top: float) 
     reading = row[speed].of.mean
     at_rest = reading == 0 if speed == "re" else -0.02 * top <= reading <= _AT_REST * top
     if at_rest:
-        return replace(window, kind="zero", point=0)
+        return replace(window, left_out=NO_SPEED)
     return window if reading > 0 else replace(window, left_out=BACKWARDS)
 
 
-def _renumbered(before: list[Window], after: list[Window]) -> list[Window]:
-    """Points found to be at rest follow the zeros that were there already."""
-    count = max((w.replicate for w in before if w.kind == "zero"), default=0)
-    windows = []
-    for old, new in zip(before, after, strict=True):
-        count += new.kind != old.kind
-        windows.append(replace(new, replicate=count) if new.kind != old.kind else new)
-    return windows
+def _rests_as_zeros(windows: list[Window]) -> list[Window]:
+    """A table's rows at rest are zeros. In a recording, no speed at a point is a fault instead."""
+    numbers = count(max((w.replicate for w in windows if w.kind == "zero"), default=0) + 1)
+    return [
+        replace(w, kind="zero", point=0, replicate=next(numbers), left_out="")
+        if w.left_out == NO_SPEED
+        else w
+        for w in windows
+    ]
 
 
 def read_windows(run: Run, rig: Rig, windows: list[Window]) -> Readings:
@@ -92,4 +95,5 @@ def read_windows(run: Run, rig: Rig, windows: list[Window]) -> Readings:
                 rows[i][name] = average
     top = float(np.max([abs(row[speed].of.mean) for row in rows if speed in row], initial=0.0))
     judged = [_judged(w, row, loads, speed, top) for w, row in zip(windows, rows, strict=True)]
-    return Readings(_renumbered(windows, judged), rows, scalings, loads, speed, filled)
+    judged = _rests_as_zeros(judged) if run.origin else judged
+    return Readings(judged, rows, scalings, loads, speed, filled)

@@ -85,7 +85,7 @@ def _changes(observed: Observed, edits: Edits) -> list[str]:
         for w in edits.windows
     )
     return [
-        *corrections.differences(observed.run.rig, observed.rig),
+        *corrections.differences(observed.run, observed.rig),
         *moved,
         *(f"excluded: {name}" for name in edits.exclude),
         *(["rest readings subtracted"] if edits.subtract_rest and observed.run.origin else []),
@@ -135,6 +135,9 @@ def reduce_run(
         points = list(_points(observed, reduced, baseline, height))
     heights = {name: _known(estimate) for name, estimate in reduced.heights.items()}
     warnings += cautions.about_fit(reduced, observed.observations.constants.kappa)
+    caution = observed.observations.section_type.without_baseline
+    if caution and reduced.fit and not smooth and not observed.observations.is_curve:
+        warnings.append(caution)
     return Result(
         run=run,
         rig=observed.rig,

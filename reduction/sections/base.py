@@ -84,6 +84,8 @@ class Section(ABC):
     least_turbulent_re: ClassVar[float]
     baseline_by_speed: ClassVar[bool] = False
     """Whether a smooth run gives a residuary part at each speed, and not one factor."""
+    without_baseline: ClassVar[str] = ""
+    """Which way k_s errs if there is no smooth run, where that is known."""
     slope_iterations: ClassVar[int] = 0
     """How often `wall` is run again with the slope of the ΔU⁺ that it gave."""
     other_models: ClassVar[tuple[str, ...]] = ()

@@ -23,6 +23,7 @@ class Element(Panel):
         ),
     }
     smooth_law = "0.0592 Re_x^-0.2"
+    without_baseline = "With no smooth run, an element's k_s is typically a fifth too small."
 
     @property
     def reynolds_length(self) -> Array:

@@ -20,6 +20,7 @@ class Plate(Panel):
     smooth_law = "Schoenherr"
     least_turbulent_re = 5e5
     baseline_by_speed = True
+    without_baseline = "With no smooth run, wave and form drag count as friction: k_s is too large."
 
     @property
     def reynolds_length(self) -> Array:
@@ -27,6 +28,10 @@ class Plate(Panel):
 
     def smooth_cf(self, re: Array) -> Array:
         return friction.schoenherr(re)
+
+    def ordinary_baseline(self, flow: Flow) -> Array:
+        # Waves and form add about a tenth, as in Uzun's Table 3.
+        return 1.1 * super().ordinary_baseline(flow)
 
     def wall(self, flow: Flow, correction: Correction | None, slope: Number) -> Wall:
         cf = self.friction_cf(flow, correction)

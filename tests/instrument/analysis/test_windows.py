@@ -58,6 +58,23 @@ def test_spoiled_windows_and_marked_samples_enter_no_mean():
     assert "bad_samples" in point.flags
 
 
+def test_a_dead_flowmeter_does_not_turn_a_point_into_a_zero():
+    steps = [POINT, ("point", {"point": 2})]
+    result = tauwall.reduce(stepped(RIG, steps, dp=("Pa", [3000, 6000]), flow=("L/s", [20, 0])))
+    assert [point.tau_w.value for point in result.points] == pytest.approx([60])
+    assert "Left out, as the speed is nil: 2.1." in result.warnings
+
+
+def test_a_zero_taken_in_moving_water_is_pointed_out():
+    run = stepped(RIG, [ZERO, POINT], dp=("Pa", [300, 3000]), flow=("L/s", [6, 20]))
+    assert any("at rest in zero.1" in warning for warning in tauwall.reduce(run).warnings)
+
+
+def test_a_run_that_lost_its_rig_reduces_with_another():
+    run = stepped("", [POINT], dp=("Pa", [3000]), flow=("L/s", [20]))
+    assert tauwall.reduce(run, rig=Run(RIG).rig).points[0].tau_w.value == pytest.approx(60)
+
+
 def test_volts_and_milliamps_go_through_their_scales():
     rig = RIG + (
         '[sensors.dp]\nscale = [["0 V", "0 kPa"], ["10 V", "40 kPa"]]\n'
