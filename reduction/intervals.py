@@ -7,7 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from tauwall.reduction.arrays import Array
-from tauwall.reduction.uncertainty import Calculation, Estimate, monte_carlo, sensitivities
+from tauwall.reduction.uncertainty import (
+    Calculation,
+    Estimate,
+    monte_carlo,
+    sensitivities,
+    student_t,
+)
 
 _TRIALS = 20_000
 _LARGEST_ARRAY = 1_000_000
@@ -22,9 +28,10 @@ def is_lopsided(estimate: Estimate) -> bool:
     return abs(sum(estimate.interval) / 2 - estimate.value) > LOPSIDED * estimate.u95 > 0
 
 
-def _curved(up: Array, down: Array, estimates: list[Estimate]) -> list[bool]:
-    bend = np.sqrt((np.nan_to_num(up - down, nan=np.inf, posinf=np.inf) ** 2).sum(axis=0)) / 2
-    return [bool(b > LOPSIDED * e.u95 > 0) for b, e in zip(bend, estimates, strict=True)]
+def _curved(bends: Array, reach: Array, estimates: list[Estimate]) -> list[bool]:
+    """`bends` is each source's second difference, which grows as the square of its `reach`."""
+    offsets = np.linalg.norm(np.where(np.isnan(bends), np.inf, bends) * reach**2, axis=0) / 2
+    return [bool(o > LOPSIDED * e.u95 > 0) for o, e in zip(offsets, estimates, strict=True)]
 
 
 def with_intervals(
@@ -36,9 +43,10 @@ def with_intervals(
     are added to its trials. `size` is the length of the calculation's longest array.
     """
     sources, changes = sensitivities(calculation, step=1.0)
+    reach = np.array([student_t(source.dof) if source.dof else 1.0 for source in sources])[:, None]
     wanted = {
-        name: [everywhere or curved for curved in _curved(*changes[name][1:], estimates)]
-        for name, estimates in found.items()
+        name: [everywhere or curved for curved in _curved(up - down, reach, found[name])]
+        for name, (_, up, down) in changes.items()
     }
     if not any(map(any, wanted.values())):
         return dict(found)

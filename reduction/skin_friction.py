@@ -64,6 +64,7 @@ class _Reduction:
     def __init__(self, run: Observations, baseline: Baseline | None, k: Estimate | None) -> None:
         self.run, self.baseline, self.k = run, baseline, k
         self.fits: dict[str, HeightFit] = {}
+        self.fit_scatter: dict[str, tuple[Source, float]] = {}
         self.direct = list(run.section(Draw()).other_roughness(run.nominal, None))
         self.precision = precisions(run, self.by_replicate)
 
@@ -75,6 +76,8 @@ class _Reduction:
         means = {name: run.mean(result) for name, result in results.items()}
         for name, fit in self.fits.items():
             means[name] = fit.refit(means["delta_u_plus"], means["viscous_length"])
+        for name, scatter in self.fit_scatter.items():
+            means[name] = means[name] * np.exp(draw.error(*scatter))
         k = draw.of(self.k) if self.k else means.get("ks", np.nan)
         return means | {"k_plus": k * run.mean(1 / results["viscous_length"])}
 
@@ -87,7 +90,8 @@ class _Reduction:
         of_k_plus = Precision(np.nan_to_num(length.error * per_length), length.dof)
         found["k_plus"] = self._with_precision("k_plus", found["k_plus"], of_k_plus)
         for name, fit in self.fits.items():
-            source, fraction = self._fit_scatter(name, fit, found)
+            # It depends on the first-order result, so only later trials can draw it.
+            source, fraction = self.fit_scatter[name] = self._fit_scatter(name, fit, found)
             for scaled in [name] + (["k_plus"] if name == "ks" and not self.k else []):
                 found[scaled] = [e.with_part(source, fraction * e.value) for e in found[scaled]]
         return found

@@ -31,7 +31,7 @@ def headline(result: Result) -> str:
     if result.ks_upper_bound:
         bound = significant(result.ks_upper_bound * 1e6, 2)
         return f"Smooth within the uncertainty: k_s is under {bound} µm"
-    return "No k_s: no point is turbulent"
+    return "No k_s: no point has a roughness function"
 
 
 def _columns(result: Result) -> list[str]:
@@ -165,6 +165,8 @@ def describe(result: Result, full: bool, budget: bool, windows: bool) -> Sheet:
         shift = f" and ΔU⁺ = {shown(fastest.delta_u_plus)}" if fastest.delta_u_plus else ""
         re = significant(fastest.re.value, 3)
         answer.append(f"At Re = {re}, C_f × 1000 = {shown(fastest.cf, 1e3)}{shift}")
+    if any("implausible" in point.flags for point in result.points):
+        answer.append("This C_f is implausible. Check the units, and the rig's sizes.")
     leading = next(iter(key_estimates(result).items()), None)
     blocks: list[Block | None] = [
         charts.friction_chart([result]),

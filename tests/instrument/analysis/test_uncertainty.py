@@ -121,6 +121,12 @@ def test_a_result_far_from_linear_gets_its_interval_unasked(channel, edited_rig)
     assert any("far from linear" in warning for warning in result.warnings)
 
 
+def test_a_wide_scatter_about_the_fit_leaves_ks_above_zero(channel, write):
+    table = write("t.csv", "dp [Pa],flow [L/s],temperature [degC]\n1660,20,20\n5900,40,20\n")
+    ks = tauwall.reduce(table, rig=channel / "rig.toml").ks
+    assert ks.value - ks.u95 < 0 < ks.interval[0] < ks.value
+
+
 def test_another_sensor_in_the_smooth_run_cancels_nothing(imported, tmp_path):
     rough, smooth = imported
     same = tauwall.reduce(rough, smooth)
