@@ -8,6 +8,7 @@ import numpy as np
 from tauwall.instrument.acquisition.messages import Alarm, Trace
 from tauwall.instrument.acquisition.monitor import Gauge, Monitor
 from tauwall.instrument.acquisition.pump import PumpControl
+from tauwall.instrument.present.numbers import significant
 from tauwall.instrument.rig import Rig
 from tauwall.instrument.units import DIMENSIONS, conversion
 
@@ -19,7 +20,7 @@ _LIMIT_ADVICE = "Look for a blockage, or lower the speed."
 
 def _shown(value: float, dimension: str) -> str:
     unit = DIMENSIONS[dimension].usual
-    return f"{value / conversion(unit, dimension).scale:.5g} {unit}"
+    return f"{significant(value / conversion(unit, dimension).scale, 5)} {unit}"
 
 
 class Guard:
