@@ -83,7 +83,7 @@ def spin(seconds: float) -> float:
     timer = QTimer(loop, interval=round(TICK * 1e3), timerType=Qt.TimerType.PreciseTimer)
     timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
     timer.start()
-    QTimer.singleShot(round(seconds * 1e3), Qt.TimerType.PreciseTimer, loop.quit)
+    QTimer.singleShot(round(seconds * 1e3), loop.quit)
     loop.exec()
     timer.stop()
     ticks.append(time.perf_counter())

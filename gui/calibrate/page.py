@@ -57,5 +57,5 @@ class CalibratePage(QWidget):
         self.next = button("Next: run", lambda: station.context.go_to(RUN))
         body = column(self.readouts, self.zero, row(self.steps, self.fit))
         body.setStretch(2, 1)
-        self.gate = Gate(station, scrolled(body), "zero or calibrate its sensors")
+        self.gate = Gate(station, scrolled(body, squeeze=True), "zero or calibrate its sensors")
         self.setLayout(column(row(Label(CALIBRATE, "title"), None, self.next), self.gate))

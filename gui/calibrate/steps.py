@@ -153,6 +153,7 @@ class CalibrationSteps(Card):
         self.load.setText("0")
         self._refit()
         self._go(1)
+        self.load.setFocus()
 
     def _take(self) -> None:
         link, guide = self._station.link, self._guide
@@ -162,6 +163,7 @@ class CalibrationSteps(Card):
         if link.simulation:
             link.simulation.simulator.apply_load(guide.sensor, load * self._lever)
         guide.start(load, link.session.clock.now() + _SETTLE)
+        self.load.setFocus()
         self.take.setEnabled(False)
 
     def _feed(self, trace: Trace) -> None:

@@ -64,7 +64,7 @@ class Document(QObject):
         self.problem = ""  # why there is no result
         self.notice = ""  # why an edit was refused, or is not saved
         self.task = Task(self)
-        self._recipes = recipes
+        self._recipes, self._news = recipes, ""
         self._history: list[Edits] = []
         self._at = 0
         self._last_good: tuple[list[Edits], int] | None = None
@@ -105,6 +105,10 @@ class Document(QObject):
     def edit(self, change: Callable[[Edits], Edits]) -> None:
         if (edits := self.edits) is None:
             return
+        if self._stamps != self._stamps_now():
+            self.refresh()
+            self._news = "Another program has changed this run's edits. These are its; edit again."
+            return
         try:
             edited = change(edits)
         except InputError as error:
@@ -143,7 +147,7 @@ class Document(QObject):
         self.changed.emit()
 
     def _arrived(self, reduced: Reduced) -> None:
-        self.notice = ""
+        self.notice, self._news = self._news, ""
         if not self._history:
             self._history, self._saved = [reduced.edits], reduced.edits
         if reduced.problem and self._last_good and self.result:

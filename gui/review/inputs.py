@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from tauwall.gui.context import Context
 from tauwall.gui.sheets.glossary import explain
 from tauwall.gui.widgets import Label, button, column, row, tip
+from tauwall.instrument.runs.journal import SUFFIX as JOURNAL
 
 Field = TypeVar("Field", bound=QWidget)
 
@@ -43,15 +44,19 @@ class DropPage(QWidget):
     def open_files(self, paths: Sequence[Path]) -> None:
         raise NotImplementedError
 
+    def takes(self, path: Path) -> bool:
+        """What a page does not take goes to the window."""
+        return path.suffix != JOURNAL
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if _files(event.mimeData()):
+        if any(map(self.takes, _files(event.mimeData()))):
             event.setDropAction(Qt.DropAction.CopyAction)  # a move would delete the original
             event.accept()
 
     def dropEvent(self, event: QDropEvent) -> None:
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
-        self.open_files(_files(event.mimeData()))
+        self.open_files([path for path in _files(event.mimeData()) if path.suffix != JOURNAL])
 
 
 class FileField(QWidget):
@@ -69,7 +74,7 @@ class FileField(QWidget):
             prompt, lambda: context.ask_open(prompt.rstrip("…"), kind, patterns, self.choose, many)
         )
         self.chooser.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.chooser.setStyleSheet("text-align: left; padding-left: 8px")
+        self.chooser.setStyleSheet("QPushButton { text-align: left; padding-left: 8px; }")
         self.remover = button("✕", lambda: self.choose([]), "quiet", "Use no file")
         self.remover.hide()
         layout = row(self.chooser, self.remover, spacing=0)
@@ -136,7 +141,7 @@ class Form(QWidget):
         """A part of the form that stays shut until it is wanted."""
         inner = Form()
         opener = button(f"▸  {title}", role="quiet")
-        opener.setStyleSheet("text-align: left; padding-left: 0")
+        opener.setStyleSheet("QPushButton { text-align: left; padding-left: 0; }")
 
         def toggle() -> None:
             inner.setVisible(inner.isHidden())

@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QStyledItemDelegate
 
 from tauwall.gui.context import Context
+from tauwall.gui.errors import home
 from tauwall.gui.review.catalogue import MOST_FILES, Entry, catalogue
 from tauwall.gui.review.inputs import RUN_FILES
 from tauwall.gui.sheets.grid import Index
@@ -101,14 +102,19 @@ class Library(Card):
         self._context.ask_folder("Browse a folder", "review", self.browse)
 
     def browse(self, folder: Path) -> None:
-        self.folder, self._others = folder.resolve(), []
+        self._move_to(folder.resolve())
         self.search.clear()
         self.rescan()
+
+    def _move_to(self, folder: Path) -> None:
+        self.folder, self._others = folder, []
+        if not folder.is_relative_to(home().resolve()):  # the examples are not worth coming back to
+            self._context.remember_folder("review", folder)
 
     def include(self, paths: Sequence[Path]) -> None:
         """List these files, and the folder of the first if it is not the one in view."""
         if not paths[0].is_relative_to(self.folder) and not self.ticked:
-            self.folder, self._others = paths[0].parent, []
+            self._move_to(paths[0].parent)
         self._others += [path for path in paths if path not in self._others]
         self.search.clear()
         self.rescan()

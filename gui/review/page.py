@@ -60,6 +60,10 @@ class ReviewPage(DropPage):
     def showEvent(self, event: QShowEvent) -> None:
         self.library.rescan()
 
+    def takes(self, path: Path) -> bool:
+        wants_rig = self.stack.currentWidget() is self.table_view
+        return super().takes(path) and (wants_rig or path.suffix.lower() != ".toml")
+
     def open_files(self, paths: Sequence[Path]) -> None:
         """Open the first, and overlay them if there are several. A folder is browsed."""
         paths = [Path(path).resolve() for path in paths]
@@ -74,7 +78,7 @@ class ReviewPage(DropPage):
         for path in paths:
             if path.is_dir() and not files:
                 self.library.browse(path)
-            elif path.suffix.lower() == ".toml":
+            elif path.suffix.lower() == ".toml" and not path.name.endswith(".analysis.toml"):
                 self._take_rig(path)
 
     def open_example(self) -> None:

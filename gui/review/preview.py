@@ -20,7 +20,7 @@ from tauwall.instrument.tables.columns import split_brackets
 from tauwall.reduction.errors import InputError
 
 Finder = Callable[[Table, str], Column | None]
-_ROWS = 100
+_ROWS, _COLUMNS = 100, 100
 _DECIMALS = {"Work it out": None, "Point: 1.5": "point", "Comma: 1,5": "comma"}
 _ORDERS = {"Work it out": None, "Day first": "dmy", "Month first": "mdy", "Year first": "ymd"}
 
@@ -43,12 +43,12 @@ class TablePreview(QWidget):
     changed = Signal()
     failed = Signal(str)
 
-    def __init__(self, *above: QWidget) -> None:
+    def __init__(self, *above: QWidget, unfound: str = "None") -> None:
         super().__init__()
         self.table: Table | None = None
         self.choices: dict[str, Choice] = {}
         self.units: dict[str, QLineEdit] = {}
-        self._path = Path()
+        self._path, self._unfound = Path(), unfound
         self._wanted: Mapping[str, str] = {}
         self._find: Finder = Table.find
         self._mapping: dict[str, str] = {}
@@ -162,15 +162,16 @@ class TablePreview(QWidget):
         mapped, roles = replace(table, options=self.options(), warnings=[]), {}
         for name, choice in self.choices.items():
             found = _found(self._find, mapped, name)
-            automatic = f"Found: {found.header}" if found else "None"
+            automatic = f"✓ {found.name}" if found else self._unfound
             choice.setItemText(0, "Find it by name" if name in self._mapping else automatic)
             self.units[name].setPlaceholderText(found.unit if found else "")
             if found:
                 roles[found.index] = f"✓ {self._wanted[name]}"
-        cells = [map(_cell, table.cells[c.index][:_ROWS].tolist()) for c in table.columns]
+        shown = table.columns[:_COLUMNS]
+        cells = [map(_cell, table.cells[c.index][:_ROWS].tolist()) for c in shown]
         rows = [
-            [roles.get(c.index, "–") for c in table.columns],
+            [roles.get(c.index, "–") for c in shown],
             *map(list, zip(*cells, strict=True)),
         ]
-        self.grid.show_grid(Grid("", [str(c) for c in table.columns], rows))
+        self.grid.show_grid(Grid("", [str(c) for c in shown], rows))
         self._size.setText(f"{len(table):,} rows".replace(",", "\u202f"))

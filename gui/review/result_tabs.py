@@ -36,7 +36,7 @@ class DetailsTab(SheetView):
     def show_document(self, document: Document, reduced: Reduced) -> None:
         every = reduced.result.sheet(full=True).blocks if reduced.result else ()
         words = [b for b in every if not isinstance(b, Figure) and b.title != "Points"]
-        self.show_sheet(Sheet("", [], words))
+        self.show_sheet(Sheet("", [], sorted(words, key=lambda block: block.title != "Method")))
 
 
 def _estimates(result: Result) -> dict[str, tuple[Estimate, str]]:

@@ -82,6 +82,7 @@ class RigTab(QWidget):
         if isinstance(field, CheckedField):
             if not (field.edit.hasFocus() and field.edit.isModified()):
                 field.setText(_as_text(value))
+                field.edit.setCursorPosition(0)
             return
         with QSignalBlocker(field):
             if isinstance(field, Choice):
@@ -149,7 +150,9 @@ class RigTab(QWidget):
 
     def _analysis(self, reduced: Reduced) -> Card:
         about = "A height of your own, such as k_rms, to form k⁺ with in place of k_s"
-        k = self.k = QuantityField("length", optional=True, placeholder="k_s", tooltip=about)
+        k = self.k = QuantityField(
+            "length", optional=True, placeholder="the sand roughness", tooltip=about
+        )
         k.edit.editingFinished.connect(
             lambda: None if k.problem() else self._edit(lambda e: e.updated(k=k.text() or None))
         )

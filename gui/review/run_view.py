@@ -75,13 +75,13 @@ class RunView(QWidget):
         self._connect()
 
     def _lay_out(self) -> None:
-        names = column(self.title, self.answer, spacing=0)
+        names = column(self.title, self.answer, spacing=3)
         top = row(names, column(None, self.simulated, None), self.exports, spacing=12)
         top.setStretch(0, 1)
         baseline = tip(Label("Smooth baseline", "muted"), _BASELINE)
         edits = row(baseline, self.baseline, self.columns, None, self.state, self.undo, self.redo)
         header = Card("", top, edits)
-        header.body.setContentsMargins(14, 6, 12, 8)
+        header.body.setContentsMargins(14, 8, 12, 8)
         header.body.setSpacing(4)
         for title, tab in {
             "Result": self.result_tab,

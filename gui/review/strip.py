@@ -57,13 +57,12 @@ class _Shading(pg.GraphicsObject):
         font.setPixelSize(11)
         painter.setFont(font)
         painter.setPen(QColor(colours().muted))
-        ratio = 1 / painter.transform().m11()
         for span in self.spans:
             start, end = max(span.start, view.left()), min(span.end, view.right())
             if start > end:
                 continue
             area = to_screen.mapRect(QRectF(start, view.top(), end - start, view.height()))
-            area.setWidth(max(area.width(), ratio))
+            area.setWidth(max(area.width(), 1))
             chosen = span.index == self.selected
             if span.used:
                 painter.fillRect(area, faint(colours().good, 90 if chosen else 36))

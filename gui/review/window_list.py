@@ -50,9 +50,11 @@ class WindowList(QTreeWidget):
                 if is_optional(window):
                     leaf.setCheckState(0, State.Unchecked if window.left_out else State.Checked)
             for parent in dict.fromkeys(filter(None, (leaf.parent() for leaf in self.leaves))):
-                if used := {not window.left_out for window in self._under(parent)}:
-                    whole = State.Checked if True in used else State.Unchecked
-                    parent.setCheckState(0, whole if len(used) == 1 else State.PartiallyChecked)
+                if members := self._under(parent):
+                    used = sum(not window.left_out for window in members)
+                    some = f"  ({used} of {len(members)})" if used < len(members) else ""
+                    parent.setText(0, _group(members[0]) + some)
+                    parent.setCheckState(0, State.Checked if used else State.Unchecked)
         self.viewport().update()
 
     def _build(self, windows: Sequence[Window]) -> None:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from tauwall.gui.review.document import Document, Reduced
 from tauwall.gui.review.strip import Span, Strip
 from tauwall.gui.review.window_list import WindowList, is_optional
+from tauwall.gui.sheets.exporting import MENU_BUTTON
 from tauwall.gui.sheets.series import limits
 from tauwall.gui.widgets import Card, CheckedField, Label, button, column, row, tip
 from tauwall.gui.widgets.choice import Choice
@@ -68,7 +69,7 @@ class WindowsTab(QWidget):
         self.start, self.end = (CheckedField(check=parse_number, optional=True) for _ in range(2))
         self._hint = Label(role="small", wrap=True)
         self._adder = button("Add", role="quiet", tooltip="Add a window in the middle of the view.")
-        self._adder.setStyleSheet("padding-right: 18px")
+        self._adder.setStyleSheet(MENU_BUTTON)
         self._lay_out()
         self._connect()
 

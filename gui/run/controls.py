@@ -33,7 +33,7 @@ def doing(status: Status) -> str:
         return f"{progress.stage}: {'paused' if status.state == 'paused' else phase}"
     if status.manual:
         return "Set the speed, wait for Steady, and take a point."
-    return "No run is being recorded."
+    return "No run is being recorded. Start one under Plan."
 
 
 class Controls(Card):
@@ -53,6 +53,7 @@ class Controls(Card):
         self.speed = CheckedField(
             "", read_speed, optional=True, placeholder="20 L/s, 5 m/s or 30 Hz", tooltip=SPEED_HINT
         )
+        self.speed.setMinimumWidth(176)
         guarded = station.context.guarded
         self.speed.edit.returnPressed.connect(guarded(self._set_pump))
         self.set_pump = button("Set pump", guarded(self._set_pump))
@@ -109,7 +110,8 @@ class Controls(Card):
 
     def _set_pump(self) -> None:
         target = read_speed(self.speed.text())
-        self._station.command(lambda session: session.set_pump(target))
+        order = partial(self._station.command, lambda session: session.set_pump(target))
+        self._station.connect_rig(order)  # so that a limit that was just edited holds
 
     def _take(self, again: bool) -> None:
         if (dwell := self.dwell.value()) is None:

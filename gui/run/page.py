@@ -42,7 +42,7 @@ class RunPage(QWidget):
         live = column(self.readouts, charts)
         live.setStretch(1, 1)
         watched = QWidget()
-        watched.setLayout(layout := column(scrolled(live), self.controls))
+        watched.setLayout(layout := column(scrolled(live, squeeze=True), self.controls))
         layout.setStretch(0, 1)
         self.gate = Gate(station, watched, "see its readings")
         stack = QStackedWidget()

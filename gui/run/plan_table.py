@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 from tauwall.gui.run.speed import SPEED_HINT, speed_key
 from tauwall.gui.station.documents import PlanDocument
 from tauwall.gui.station.forms import as_text, as_value, title_of
-from tauwall.gui.theme import colours
+from tauwall.gui.theme import changes, colours
 from tauwall.instrument.plan import TARGETS, PlanStep
 from tauwall.instrument.present.symbols import rich_text
 
@@ -39,6 +39,7 @@ class PlanTable(QTableWidget):
         self.setMinimumHeight(130)
         self.itemChanged.connect(self._edited)
         document.changed.connect(self._show)
+        changes().changed.connect(self._show)
         self._show()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -67,7 +67,7 @@ class DetailsCard(Card):
     def _show(self) -> None:
         station = self._station
         where = self.request.path if self.request else self._context.folder()
-        self.folder.setText(f"It is saved {'as' if self.request else 'in'} {where}")
+        self.folder.setText(f"{'File' if self.request else 'Folder'}: {where}")
         self.change.setText("Cancel" if self.request else "Change…")
         self.location.setReadOnly(self.request is not None)
         self.start.setText("Start simulated run" if station.simulated else "Start run")
@@ -198,7 +198,7 @@ class Planning(QWidget):
         self.prediction, sheet = prediction, prediction.sheet()
         outlook = sheet.answer[-1]
         if ks := prediction.ks:
-            outlook = f"A k_s of {prediction.assumed_ks * 1e6:g} µm would be found to within "
+            outlook = f"A k_s of {prediction.assumed_ks * 1e6:g} µm would come out "
             outlook += f"± {significant(ks.u95 * 1e6, 2)} µm."
         tip(self.outlook, "\n".join(sheet.answer)).setText(outlook)
         self.chart.show_figure(next(iter(sheet.figures), None))

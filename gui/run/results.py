@@ -14,6 +14,7 @@ from tauwall.instrument.runs.model import Event
 
 _LATEST = ("cf", "re", "delta_u_plus")
 _MOST_LINES = 2000
+_OF_EVERY_LIVE_POINT = "unverified_baseline"
 
 
 class LiveResults(Card):
@@ -46,6 +47,7 @@ class LiveResults(Card):
             figures.addLayout(column(caption, tip(label, explain(heading)), spacing=0), 1)
         figures.addWidget(self.which)
         self.body.addLayout(column(self.answer, figures, self.tabs, spacing=6))
+        self.tabs.currentChanged.connect(self._draw_tab)
         station.reduced.connect(self.show_result)
         station.happened.connect(self._note)
         self.show_result(None)
@@ -64,12 +66,23 @@ class LiveResults(Card):
         self.answer.say(prefix + headline(result) + " (simulated)" * result.simulated)
         done = [s for s in result.run.steps if s.kind == "point" and s.status == "complete"]
         last = next((p for p in result.points if p.number == done[-1].point), result.points[-1])
-        self.which.say(f"Point {last.number}")
+        flags = [flag for flag in last.flags if flag != _OF_EVERY_LIVE_POINT]
+        self.which.say(f"{'⚠ ' * bool(flags)}Point {last.number}", "warning" if flags else "")
+        tip(self.which, explain(" ".join(flags)))
         for name, label in self.latest.items():
             label.setText(shown(last.estimates[name], HEADINGS[name][1]))
-        self.friction.show_figure(friction_chart([result]))
-        self.roughness.show_figure(roughness_chart([result]))
-        self.points.show_grid(points_grid(result))
+        self._draw_tab()
+
+    def _draw_tab(self) -> None:
+        """Only the one in view, so that a new point costs the strip charts few frames."""
+        if (result := self.result) is None:
+            return
+        if self.tabs.currentWidget() is self.friction.parent():
+            self.friction.show_figure(friction_chart([result]))
+        elif self.tabs.currentWidget() is self.roughness.parent():
+            self.roughness.show_figure(roughness_chart([result]))
+        else:
+            self.points.show_grid(points_grid(result))
 
     def _note(self, event: Event) -> None:
         if event.kind == "start":

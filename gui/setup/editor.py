@@ -20,7 +20,11 @@ from tauwall.instrument.rig.geometry import geometry_model
 from tauwall.instrument.rig.model import Water
 from tauwall.instrument.rig.wiring import Limits, Pump
 
-_LAST = ("kappa", "intercept")
+_RARE = {
+    *("kappa", "intercept", "tap_positions", "zero", "taps", "serial", "column"),
+    *("require_watchdog", "least_flow", "dry_time", "silence", "reconnect", "free_megabytes"),
+}
+_USUAL_INPUTS = {"channel", "measure", "variable"}
 
 
 def _drivers() -> dict[str, Any]:
@@ -56,12 +60,10 @@ class _Tab(QWidget):
 class _Section(_Tab):
     def fill(self, form: Form, above: QLayout) -> None:
         parsed = self.document.parsed
-        kind = parsed.kind if parsed else str(self.document.get(("section", "kind"))).lower()
+        kind = parsed.kind if parsed else str(self.document.get(("section", "kind"))).lower().strip()
         above.addWidget(Sketch(kind, labelled=True))
         form.add_text(("name",), "Name", "What this rig is called in reports")
-        form.add_model(("section",), geometry_model(kind), skip=("kind", *_LAST))
-        form.add_heading("Log-law constants")
-        form.add_model(("section",), geometry_model(kind), only=_LAST)
+        form.add_model(("section",), geometry_model(kind), skip=("kind",), rare=_RARE)
 
 
 class _Water(_Tab):
@@ -82,9 +84,9 @@ class _Safety(_Tab):
         form.add_heading("Pump")
         form.add_choice(("pump", "device"), devices, "The drive that turns the pump", chosen)
         if document.get(("pump",)):
-            form.add_model(("pump",), Pump, skip=("device",))
+            form.add_model(("pump",), Pump, skip=("device",), rare=_RARE)
         form.add_heading("Limits that stop the pump")
-        form.add_model(("limits",), Limits, skip=("sensors",))
+        form.add_model(("limits",), Limits, skip=("sensors",), rare=_RARE)
 
 
 class _Several(_Tab):
@@ -153,7 +155,7 @@ class _Sensors(_Several):
         return {name: name for name in (*QUANTITIES, another) if name not in known}
 
     def add(self, document: Any, chosen: str) -> str:
-        document["sensors"][chosen] = {"zero": True}
+        document["sensors"][chosen] = {}
         return chosen
 
     def forget(self, document: Any, name: str) -> None:
@@ -168,7 +170,7 @@ class _Sensors(_Several):
 
         table = ("sensors", name)
         unused = ("dimension", "device", "input", *(() if name.startswith("dp") else ("taps",)))
-        form.add_model(table, Sensor, skip=unused)
+        form.add_model(table, Sensor, skip=unused, rare=_RARE)
         form.add_text(("limits", *table), "Limit", "Stop the pump if this sensor reads more")
         form.add_heading("Wiring")
         devices = self.document.get(("devices",), {})
@@ -176,7 +178,7 @@ class _Sensors(_Several):
         form.add_choice((*table, "device"), options, "What reads it", self.changing(wire))
         driver = devices.get(self.document.get((*table, "device")), {}).get("driver")
         if model := getattr(_drivers().get(driver), "Input", None):
-            form.add_model((*table, "input"), model)
+            form.add_model((*table, "input"), model, rare=set(model.model_fields) - _USUAL_INPUTS)
 
 
 class _Devices(_Several):
@@ -227,8 +229,8 @@ class RigEditor(QTabWidget):
             "Section": _Section(document),
             "Water": _Water(document),
             "Sensors": _Sensors(document),
-            "Devices and ports": _Devices(document),
-            "Pump and limits": _Safety(document),
+            "Devices": _Devices(document),
+            "Pump, limits": _Safety(document),
         }
         for title, tab in self.tabs.items():
             self.addTab(tab, title)

@@ -13,6 +13,12 @@ from tauwall.gui.widgets import button, row
 from tauwall.instrument.files import safe_name
 from tauwall.instrument.present.sheet import Sheet
 
+MENU_BUTTON = (
+    "QPushButton { padding-right: 24px; }"
+    "QPushButton::menu-indicator { width: 12px; height: 12px; subcontrol-origin: border;"
+    " right: 8px; }"
+)
+
 
 @dataclass(frozen=True)
 class Export:
@@ -50,7 +56,7 @@ class ExportButtons(QWidget):
         self._menus = QMenu(self), QMenu(self)
         for each, menu in zip((self.report, self.export), self._menus, strict=True):
             each.setMenu(menu)
-            each.setStyleSheet("padding-right: 20px")
+            each.setStyleSheet(MENU_BUTTON)
         self.setLayout(row(self.report, self.export))
         self.setEnabled(False)
 

@@ -3,10 +3,11 @@
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QResizeEvent, QStaticText
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QResizeEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QStyledItemDelegate, QTableView
 
 from tauwall.gui.sheets.glossary import explain
+from tauwall.gui.sheets.lettering import paint_text, text_width
 from tauwall.gui.theme import colours
 from tauwall.instrument.present.sheet import Grid
 from tauwall.instrument.present.symbols import rich_text
@@ -24,19 +25,13 @@ def _tooltip(*parts: str) -> str | None:
 
 def _paint(painter: QPainter, cell: QRect, text: str, right: bool, colour: str) -> None:
     inside = cell.adjusted(_PADDING, 0, -_PADDING + 2, 0)
-    metrics = painter.fontMetrics()
-    words = QStaticText()
-    words.setTextFormat(Qt.TextFormat.RichText)
-    for shown in (text, metrics.elidedText(text, Qt.TextElideMode.ElideRight, inside.width())):
-        words.setText(f"<span style='white-space: pre'>{rich_text(shown)}</span>")
-        words.prepare(font=painter.font())
-        if words.size().width() <= inside.width():
-            break
-    x = inside.right() - int(words.size().width()) if right else inside.left()
+    if text_width(painter.font(), text) > inside.width():
+        text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, inside.width())
+    left = inside.right() - text_width(painter.font(), text) if right else inside.left()
     painter.save()
     painter.setClipRect(cell)
     painter.setPen(QColor(colour))
-    painter.drawStaticText(x, cell.center().y() + 1 - metrics.height() // 2, words)
+    paint_text(painter, left, cell.top() + cell.height() / 2, text)
     painter.restore()
 
 
@@ -129,8 +124,9 @@ class GridView(QTableView):
         share = min(max(spare, 0) // max(len(self._widths), 1), 40)
         for index, width in enumerate(self._widths):
             self.setColumnWidth(index, width + share)
-        if self._widths and not self._cells.numeric[-1]:
-            self.horizontalHeader().setStretchLastSection(True)
+        if spare > 0 and self._widths and not self._cells.numeric[-1]:
+            last = len(self._widths) - 1
+            self.setColumnWidth(last, self._widths[last] + spare - share * last)
         if self._most_rows is not None:
             rows = min(len(self.grid.rows), self._most_rows)
             self.setFixedHeight((rows + 1) * _ROW + 4 + (12 if spare < 0 else 0))

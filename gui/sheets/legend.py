@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent, QPen, QResizeEvent, QStaticText
+from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from tauwall.gui.sheets.lettering import paint_text, text_width
 from tauwall.gui.theme import colours
-from tauwall.instrument.present.symbols import rich_text
 
 _LINE, _SAMPLE, _GAP = 19, 26, 16
 _LONGEST = 44
@@ -28,7 +28,7 @@ class Legend(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.keys: list[Key] = []
-        self._texts: list[QStaticText] = []
+        self._texts: list[str] = []
         self.setStyleSheet("font-size: 12px")
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
@@ -37,13 +37,10 @@ class Legend(QWidget):
         if len(keys) > _MOST:
             self.keys.append(Key(f"and {len(keys) - _MOST} more", colours().muted))
         self.ensurePolished()
-        self._texts = []
-        for key in self.keys:
-            short = key.label if len(key.label) <= _LONGEST else key.label[: _LONGEST - 1] + "…"
-            text = QStaticText(f"<nobr>{rich_text(short)}</nobr>")
-            text.setTextFormat(Qt.TextFormat.RichText)
-            text.prepare(font=self.font())
-            self._texts.append(text)
+        labels = (key.label for key in self.keys)
+        self._texts = [
+            t if len(t) <= _LONGEST else f"{t[:20]}…{t[21 - _LONGEST :]}" for t in labels
+        ]
         self.setVisible(bool(keys))
         self._fit()
         self.update()
@@ -51,7 +48,7 @@ class Legend(QWidget):
     def _places(self, width: int) -> list[QPointF]:
         places, x, y = [], 8.0, 0
         for text in self._texts:
-            needed = _SAMPLE + text.size().width()
+            needed = _SAMPLE + text_width(self.font(), text)
             if x > 8 and x + needed > width:
                 x, y = 8.0, y + _LINE
             places.append(QPointF(x, y))
@@ -73,7 +70,7 @@ class Legend(QWidget):
                 painter.save()
                 painter.translate(place)
                 painter.setPen(QColor(colours().text))
-                painter.drawStaticText(QPointF(_SAMPLE, 1), text)
+                paint_text(painter, _SAMPLE, _LINE / 2, text)
                 painter.translate(10, _LINE / 2)
                 if key.pen:
                     painter.setPen(key.pen)

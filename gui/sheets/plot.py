@@ -58,6 +58,7 @@ class Axis(pg.AxisItem):
         most = max(size / (64 if across else 30), 2.5)
         if self.kind == "log":
             ticks = log_ticks(10 ** max(low, -300), 10 ** min(high, 300)) if low < 300 else []
+            most *= 1.5 if across and -2 < low < high < 4 else 1  # their labels are short
             ticks = ticks[:: max(math.ceil(len(ticks) / (most + 1)), 1)]
             return [(1.0, [math.log10(tick) for tick in ticks])]
         if self.kind == "dates":

@@ -18,7 +18,7 @@ from tauwall.instrument.present.sheet import Chart, Series
 from tauwall.instrument.present.symbols import rich_text
 
 Floats = NDArray[np.float64]
-_SYMBOLS = ("o", "s", "d", "t1", "t", "+")
+_SYMBOLS = ("o", "s", "d", "t1", "t", "p")
 _DASHES = (
     Qt.PenStyle.SolidLine,
     Qt.PenStyle.DashLine,

@@ -66,6 +66,8 @@ def _colour_bar(shades: Any, low: float, high: float, label: str) -> Any:
     bar.axis.setPen(colours().border)
     bar.axis.enableAutoSIPrefix(False)
     bar.axis.setWidth(None)
+    bar.axis.setStyle(maxTickLevel=0, hideOverlappingLabels=False)
+    bar.layout.setContentsMargins(8, 8, 0, 8)
     bar.axis.setLabel(rich_text(label), **{"color": colours().text, "font-size": "13px"})
     return bar
 

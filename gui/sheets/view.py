@@ -1,6 +1,7 @@
 """A whole sheet on screen: the answer first, then what supports it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QResizeEvent
@@ -27,6 +28,8 @@ from tauwall.instrument.present.sheet import (
 _TWO_ABREAST = 840  # pixels of width that two figures need
 _FIGURE_HEIGHT = 270
 _FIRST_WARNINGS = 2
+_SHORT_FACT = 32  # characters
+_MOST_REWORDED = 100
 
 
 def prose(text: str, role: str = "") -> Label:
@@ -68,7 +71,35 @@ def _facts(facts: Facts) -> QLayout:
     return layout
 
 
+def _reworded(block: Block) -> Block:
+    match block:
+        case Grid() if len(block.rows) < _MOST_REWORDED:
+            rows = [[on_screen(cell) if "--" in cell else cell for cell in r] for r in block.rows]
+            return replace(block, rows=rows, note=on_screen(block.note))
+        case Facts():
+            pairs = [(n, v if n.startswith("For tauwall") else on_screen(v)) for n, v in block.rows]
+            return replace(block, rows=pairs)
+        case Text():
+            return replace(block, paragraphs=list(map(on_screen, block.paragraphs)))
+    return block
+
+
+def _picture_early(blocks: Sequence[Block]) -> list[Block]:
+    """A short list of facts at the top has room beside it for the first figure."""
+    ordered = list(blocks)
+    figures = [i for i, block in enumerate(blocks) if isinstance(block, Figure)]
+    if (
+        figures
+        and isinstance(blocks[0], Facts)
+        and all(map(_is_narrow, (blocks[0], blocks[figures[0]])))
+    ):
+        ordered.insert(1, ordered.pop(figures[0]))
+    return ordered
+
+
 def _is_narrow(block: Block) -> bool:
+    if isinstance(block, Facts):
+        return all(len(value) <= _SHORT_FACT for _, value in block.rows)
     return isinstance(block, Bars | Image) or (isinstance(block, Chart) and not block.x_dates)
 
 
@@ -100,7 +131,7 @@ class SheetView(QWidget):
             warnings = Warnings()
             self._body.addWidget(warnings)
             warnings.show_warnings(sheet.warnings)
-        self._add_blocks(sheet.blocks)
+        self._add_blocks(_picture_early([_reworded(block) for block in sheet.blocks]))
         self._body.addStretch(1)
         self._arrange()
         if self.area and place:
@@ -135,7 +166,7 @@ class SheetView(QWidget):
     def _card(self, block: Block) -> Card:
         match block:
             case Facts():
-                card = Card(block.title, _facts(block))
+                card = Card(block.title, _facts(block), None)
             case Text():
                 card = Card(block.title, *map(prose, block.paragraphs))
             case Grid():

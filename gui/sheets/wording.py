@@ -11,6 +11,10 @@ _PHRASES = {
     r"--subtract-rest": "“Subtract the readings at rest”, under Rig",
     r"--smooth(?: RUN)?": "“Smooth baseline”",
     r"--rig": "the Rig tab",
+    r"--limit \w+=VALUE": "“Filters”",
+    r"use --skip \w+": "untick it there",
+    r", and give that with --rig": "",
+    r"--limit \w+=(\S+)": r"a limit of \1, under “Filters”,",
     r"--cover 25%": "25 %",
 }
 _FIELDS = {

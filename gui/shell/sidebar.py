@@ -66,12 +66,12 @@ class Sidebar(QFrame):
         self.setLayout(column(row(name, None, self.theme), pages, self.state, self.stop, margin=10))
         station.changed.connect(self._show)
         station.polled.connect(self._show)
+        theme.changes().changed.connect(self._show)
         self._show()
 
     def _switch_theme(self) -> None:
         theme.apply("dark" if theme.colours() is theme.LIGHT else "light")
         self._station.context.remember("theme", theme.colours().name)
-        self._show()
 
     def _show(self) -> None:
         self.theme.setText("Dark" if theme.colours() is theme.LIGHT else "Light")

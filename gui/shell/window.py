@@ -61,12 +61,13 @@ class MainWindow(QMainWindow):
         context.run_wanted.connect(self._record)
         station.changed.connect(self._show_mode)
         station.ended.connect(self._ended)
+        station.left_unsafe.connect(self._stay_open)
         self._restore()
 
     def page(self, title: str) -> Any:
         if title not in self._pages:
             page = self._builders[title]()
-            self._pages[title] = page, scrolled(page)
+            self._pages[title] = page, scrolled(page, squeeze=True)
             self._stack.addWidget(self._pages[title][1])
         return self._pages[title][0]
 
@@ -165,10 +166,12 @@ class MainWindow(QMainWindow):
         if not self._closing:
             self.question.clear()
         if not ending.saved:
-            self._closing = False
-            self.question.clear()
-            self.banner.show_error(ending.reason)
+            self._stay_open(ending.reason)
             self.recovery.look()
+
+    def _stay_open(self, why: str) -> None:
+        self._closing = False
+        self.question.say(why, "error", ("Understood", self.question.clear))
 
     def _close_if_all_is_well(self) -> None:
         if self._closing:

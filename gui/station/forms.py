@@ -11,7 +11,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from tauwall.gui.station.documents import Document, Keys
-from tauwall.gui.widgets import CheckedField, Label, column, tip
+from tauwall.gui.widgets import CheckedField, Label, button, column, row, tip
 from tauwall.gui.widgets.choice import Choice
 from tauwall.instrument.present.quantities import usual
 from tauwall.instrument.settings import Unit
@@ -42,10 +42,11 @@ def title_of(key: str) -> str:
 
 def labelled(title: str, field: QWidget, hint: str = "") -> QWidget:
     """A field under its name, with a line of explanation."""
-    field.setAccessibleName(title)
+    (field.focusProxy() or field).setAccessibleName(title)
     holder = QWidget()
     hints = [Label(hint, "small", wrap=True)] if hint else []
-    holder.setLayout(column(Label(title), field, *hints, spacing=3))
+    titles = [Label(title)] if title else []
+    holder.setLayout(column(*titles, field, *hints, spacing=3))
     return holder
 
 
@@ -107,27 +108,46 @@ def _placeholder(field: FieldInfo) -> str:
     return ""
 
 
+class _Grid(QWidget):
+    def __init__(self, columns: int) -> None:
+        super().__init__()
+        self._columns, self._cell = columns, 0
+        self._layout = QGridLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.setHorizontalSpacing(16)
+        self._layout.setVerticalSpacing(10)
+        for index in range(columns):
+            self._layout.setColumnStretch(index, 1)
+
+    def add(self, widget: QWidget) -> None:
+        line, place = divmod(self._cell, self._columns)
+        self._layout.addWidget(widget, line, place, Qt.AlignmentFlag.AlignTop)
+        self._cell += 1
+
+    def add_across(self, widget: QWidget) -> None:
+        line = -(-self._cell // self._columns)
+        self._layout.addWidget(widget, line, 0, 1, self._columns)
+        self._cell = (line + 1) * self._columns
+
+
 class Form(QWidget):
     """Fields for one table of a document. `fields` holds them by key."""
 
     def __init__(self, document: Document[Any], columns: int = 2, hints: bool = True) -> None:
         super().__init__()
-        self._document, self._columns, self._hints = document, columns, hints
+        self._document, self._hints = document, hints
         self.fields: dict[str, Any] = {}
         self._typed: dict[Keys, CheckedField] = {}
-        self._cell = 0
-        self._grid = QGridLayout()
-        self._grid.setHorizontalSpacing(16)
-        self._grid.setVerticalSpacing(10)
-        for index in range(columns):
-            self._grid.setColumnStretch(index, 1)
-        self.setLayout(column(self._grid, None))
+        self._main, self._rare = _Grid(columns), _Grid(columns)
+        self._grid = self._main
+        self.more = button("More settings", self._unfold, "quiet")
+        self.setLayout(column(self._main, row(self.more, None), self._rare, None, spacing=10))
+        self.more.hide()
+        self._rare.hide()
         document.changed.connect(self._show_problems)
 
     def add_heading(self, text: str) -> None:
-        line = -(-self._cell // self._columns)
-        self._grid.addWidget(Label(text, "heading"), line, 0, 1, self._columns)
-        self._cell = (line + 1) * self._columns
+        self._main.add_across(Label(text, "heading"))
 
     def add_model(
         self,
@@ -135,9 +155,20 @@ class Form(QWidget):
         model: type[BaseModel],
         skip: Collection[str] = (),
         only: Collection[str] = (),
+        rare: Collection[str] = (),
     ) -> None:
+        """A `rare` key is folded away, unless it is needed or the file gives it."""
         for key in only or [key for key in model.model_fields if key not in skip]:
-            self._add_field((*table, key), model.model_fields[key])
+            keys, field = (*table, key), model.model_fields[key]
+            if key in rare and not field.is_required() and self._document.get(keys) is None:
+                self._grid = self._rare
+                self.more.show()
+            self._add_field(keys, field)
+            self._grid = self._main
+
+    def _unfold(self) -> None:
+        self._rare.setVisible(self._rare.isHidden())
+        self.more.setText("More settings" if self._rare.isHidden() else "Fewer settings")
 
     def add_text(
         self,
@@ -185,10 +216,7 @@ class Form(QWidget):
 
     def _place(self, keys: Keys, title: str, field: QWidget, hint: str) -> None:
         self.fields[".".join(map(str, keys))] = tip(field, hint)
-        shown = labelled(title, field, hint * self._hints) if title or self._hints else field
-        line, place = divmod(self._cell, self._columns)
-        self._grid.addWidget(shown, line, place, Qt.AlignmentFlag.AlignTop)
-        self._cell += 1
+        self._grid.add(labelled(title, field, hint * self._hints))
 
     def _show_problems(self) -> None:
         for keys, field in self._typed.items():

@@ -1,6 +1,6 @@
 """A session, with the simulators that it may talk to. Opening and closing it block."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from tauwall.gui.simulation import Simulation
 from tauwall.instrument.acquisition.session import Session
@@ -15,7 +15,7 @@ class Wanted:
     rig: Rig
     simulated: bool
     time_scale: float
-    plan: Plan | None = field(compare=False)
+    plan: Plan | None  # only where it sizes a simulated pump
 
 
 class Link:

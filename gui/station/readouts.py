@@ -6,24 +6,32 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from tauwall.gui.station.gauges import Gauge, gauges
 from tauwall.gui.station.station import Station
+from tauwall.gui.theme import mark
 from tauwall.gui.widgets import Card, Label, clear, row, tip
 from tauwall.instrument.present.numbers import ABSENT
 
-_LEAST_WIDTH = 148
+_FULL_WIDTH, _LEAST_WIDTH = 152, 112
 _STEADINESS = {True: ("● Steady", "good"), False: ("◐ Changing", "warning"), None: ("○ Still", "")}
 
 
 class Readout(Card):
-    def __init__(self, title: str, unit: str, meaning: str, role: str = "readout") -> None:
-        self.value = Label(ABSENT, role)
+    def __init__(self, title: str, symbol: str, unit: str, meaning: str) -> None:
+        self._names, self._name = (title, symbol), Label(title, "muted")
+        self._is_number = bool(unit)
+        self.value = Label(ABSENT)
         self.value.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.value.setFixedHeight(38)
         self.value.setAlignment(Qt.AlignmentFlag.AlignVCenter)
-        super().__init__("", row(Label(title, "muted"), None, Label(unit, "muted")), self.value)
+        super().__init__("", row(self._name, None, Label(unit, "muted")), self.value)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.body.setContentsMargins(12, 8, 12, 4)
         self.body.setSpacing(0)
-        tip(self, meaning)
+        tip(self, f"{title}. {meaning}")
+
+    def fit(self, narrow: bool) -> None:
+        self._name.setText(self._names[narrow])
+        roles = ("readout", "title") if self._is_number else ("answer", "heading")
+        mark(self.value, role=roles[narrow])
 
 
 class Readouts(QWidget):
@@ -48,14 +56,14 @@ class Readouts(QWidget):
         clear(self._grid)
         rig = self._station.link.session.rig if self._station.link else None
         self._gauges = gauges(rig) if rig else []
-        self.tiles = {g.name: Readout(g.title, g.unit, g.meaning) for g in self._gauges}
+        self.tiles = {g.name: Readout(g.title, g.symbol, g.unit, g.meaning) for g in self._gauges}
         if rig and "velocity" not in self.tiles:
-            self.tiles[":velocity"] = Readout("Velocity", "m/s", "U, the speed in the section.")
+            self.tiles[":velocity"] = Readout("Velocity", "U", "m/s", "The speed in the section.")
         if rig and rig.file.pump:
-            self.tiles[":pump"] = Readout("Pump", "Hz", "The frequency that the drive puts out.")
+            self.tiles[":pump"] = Readout("Pump", "Pump", "Hz", "The drive's output frequency.")
         if rig:
             meaning = "Steady when the load and the speed have stopped drifting."
-            self.tiles[":steady"] = Readout("Water", "", meaning, "answer")
+            self.tiles[":steady"] = Readout("Water", "Water", "", meaning)
         self._arrange()
         self._show()
 
@@ -65,6 +73,7 @@ class Readouts(QWidget):
         across = -(-count // lines)
         for index, tile in enumerate(self.tiles.values()):
             self._grid.addWidget(tile, *divmod(index, across))
+            tile.fit(narrow=self.width() < across * _FULL_WIDTH)
         for index in range(self._grid.columnCount()):
             self._grid.setColumnStretch(index, index < across)
 

@@ -16,6 +16,7 @@ from tauwall.gui.station.link import Link, Wanted
 from tauwall.gui.tasks import Task
 from tauwall.instrument.acquisition.messages import Details, Ending, Status, Trace
 from tauwall.instrument.acquisition.session import Session
+from tauwall.instrument.acquisition.speeds import Speeds
 from tauwall.instrument.presets import KINDS, preset_plan, preset_rig
 from tauwall.instrument.runs.model import Event, Step
 from tauwall.instrument.units import as_measured
@@ -39,6 +40,7 @@ class Station(QObject):
     started = Signal(object)
     reduced = Signal(object)
     ended = Signal(object)
+    left_unsafe = Signal(str)
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -53,6 +55,7 @@ class Station(QObject):
         self.running = False  # from the press of Start until the file is saved
         self.connecting = False
         self._held: Link | None = None  # the queue's own view of `link`, which is ahead of it
+        self._alarm: Event | None = None
         self._stops = self._frames = 0
         self._queue = Task(self, keep_all=True)
         self._timer = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
@@ -98,11 +101,10 @@ class Station(QObject):
 
     def connect_rig(self, then: Callable[[], object] | None = None) -> None:
         """Connect afresh, unless the rig is connected as it now stands."""
-        if self.link and not self.stale:
+        if self.link and (self.running or not self.stale):
             if then:
                 then()
             return
-        self._require_no_run()
         if self.status.alarms:
             raise InputError("An alarm must be acknowledged first.")
         wanted = self._wanted()
@@ -127,18 +129,22 @@ class Station(QObject):
         self._queue.start(work, done, failed)
 
     def disconnect_rig(self, then: Callable[[], object] | None = None) -> None:
-        """Stops the pump, and saves any run in hand."""
+        """Stops the pump, and saves any run in hand. An alarm on the way is `left_unsafe`."""
 
         def done(_: object) -> None:
             self.poll()
             self._adopt(None)
-            if then:
+            if self._alarm is not earlier and self._alarm:
+                self.left_unsafe.emit(f"See that the pump has stopped. {self._alarm.message}")
+            elif then:
                 then()
 
         def failed(sentence: str) -> None:
             self.context.show_error(sentence)
             done(None)
 
+        self.poll()
+        earlier = self._alarm
         self._stops += 1
         if self.in_use:
             self._queue.start(self._let_go, done, failed)
@@ -179,6 +185,12 @@ class Station(QObject):
         self._require_no_run()
         plan = None if manual else self.plan.require()
         surface = self.simulated_ks() if self.simulated else None
+        for name, calibration in self.rig.require().calibrations.items():
+            if calibration.simulated and not self.simulated:
+                raise InputError(
+                    f"The calibration of {name} was made on the simulator. Clear it under Set up, "
+                    "Sensors, or calibrate the real sensor."
+                )
 
         def begin(session: Session) -> None:
             if surface is not None and self._held and self._held.simulation:
@@ -218,6 +230,7 @@ class Station(QObject):
                 self.history.add_window(item)
             elif isinstance(item, Event):
                 log.info("%s: %s", item.kind, item.message)
+                self._alarm = item if item.kind == "alarm" else self._alarm
                 self.happened.emit(item)
             elif isinstance(item, Ending):
                 self._close_run(item.path, recoverable=not item.saved)
@@ -233,8 +246,10 @@ class Station(QObject):
         self.framed.emit()
 
     def _wanted(self) -> Wanted:
-        scale = self.time_scale if self.simulated else 1.0
-        return Wanted(self.rig.require(), self.simulated, scale, self.plan.parsed)
+        rig = self.rig.require()
+        if not self.simulated:
+            return Wanted(rig, False, 1.0, None)
+        return Wanted(rig, True, self.time_scale, None if Speeds(rig).rated() else self.plan.parsed)
 
     def _require_no_run(self) -> None:
         if self.running:

@@ -14,13 +14,13 @@ from tauwall.instrument.tables import ReadOptions
 class ColumnsEditor(QWidget):
     """`opener` is its button, for the page's form. What was chosen lasts until the file changes."""
 
-    def __init__(self, page: StudyPage, file: FileField) -> None:
+    def __init__(self, page: StudyPage, file: FileField, unfound: str = "None") -> None:
         super().__init__()
         self._page, self._file = page, file
         self._shown: Path | None = None
-        self.preview = TablePreview()
+        self.preview = TablePreview(unfound=unfound)
         self.opener = button("Preview and columns…", self._open, "quiet")
-        self.opener.setStyleSheet("text-align: left; padding-left: 0")
+        self.opener.setStyleSheet("QPushButton { text-align: left; padding-left: 0; }")
         self.opener.setEnabled(False)
         self.setLayout(
             column(self.preview, row(None, button("Done", page.close_editor, "primary")))

@@ -11,8 +11,8 @@ from tauwall.instrument.files import write_text
 from tauwall.instrument.ships.survey_file import USUAL_PLACES, create_survey
 
 _MICRONS = {
-    datetime.date(2026, 3, 14): (50, 70, 110, 45, 80, 130),
-    datetime.date(2026, 9, 14): (120, 260, 610, 100, 340, 900),
+    datetime.date(2026, 3, 14): (50, 45, 70, 80, 110, 130),
+    datetime.date(2026, 9, 14): (120, 100, 260, 340, 610, 900),
 }
 
 
@@ -35,11 +35,11 @@ def survey_example() -> tuple[Path, Path]:
 
 def _write_map(folder: Path) -> None:
     random = np.random.default_rng(3)
-    y, x = np.mgrid[:120, :180] * 0.2
-    heights = 2 * x + random.normal(0, 6, x.shape)
-    for left, bottom, tall in random.uniform((0, 0, 60), (36, 24, 260), (70, 3)):
-        heights += tall * np.exp(-((x - left) ** 2 + (y - bottom) ** 2) / (tall / 240) ** 2)
-    head = "# Synthetic: shells on a tilted coupon\n# Width: 36 mm\n# Height: 24 mm\n"
+    y, x = np.mgrid[:160, :240] * 0.05
+    heights = 2 * x + random.normal(0, 3, x.shape)
+    for left, bottom, tall in random.uniform((0, 0, 40), (12, 8, 140), (420, 3)):
+        heights += tall * np.exp(-((x - left) ** 2 + (y - bottom) ** 2) / (tall / 420) ** 2)
+    head = "# Synthetic: shells on a tilted coupon\n# Width: 12 mm\n# Height: 8 mm\n"
     rows = "\n".join("\t".join(f"{height:.1f}" for height in row) for row in heights)
     write_text(folder / "synthetic-shells.txt", f"{head}# Value units: um\n{rows}\n")
 

@@ -86,7 +86,7 @@ class StudyPage(DropPage):
         self.inputs = Card("", scrolled(column(self.form, None)))
         self.inputs.setFixedWidth(272)
         self.form.setContentsMargins(0, 0, 4, 0)
-        self.inputs.body.setContentsMargins(12, 4, 6, 10)
+        self.inputs.body.setContentsMargins(12, 12, 6, 10)
         about = Label(purpose, "muted", wrap=True)
         top = row(Label(title, "title"), about, self.actions_row, spacing=14)
         top.setStretch(1, 1)
@@ -125,7 +125,8 @@ class StudyPage(DropPage):
     def inputs_changed(self) -> None:
         self._is_stale = True
         self._working.cancel()
-        self.exports.setEnabled(False)
+        for part in (self.exports, self.view):
+            part.setEnabled(False)
         self._state.setText("Working…")
         if self.isVisible():
             self._pause.start()
@@ -158,6 +159,7 @@ class StudyPage(DropPage):
 
     def _finish(self, outcome: Outcome | None, view: QWidget, problem: str = "") -> None:
         self.outcome = outcome
+        self.exports.setEnabled(False)
         self._state.setText("")
         self.banner.say(on_screen(problem), "error")
         self._show(view)
@@ -169,6 +171,7 @@ class StudyPage(DropPage):
     def _done(self, described: tuple[Outcome, Sheet]) -> None:
         outcome, sheet = described
         self.view.show_sheet(sheet)
+        self.view.setEnabled(True)
         self._finish(outcome, self.view)
         as_json = Export("Numbers, as JSON", ".json", partial(_write_json, outcome))
         self.exports.offer(self._name, lambda: sheet, [*self.other_exports(), as_json])

@@ -41,8 +41,8 @@ class SurfacePage(StudyPage):
         self._desk, add = Desk.of(context), self.form.add
         files = FileField(context, "surfaces", "All files (*)", "Choose scans…", many=True)
         self.files = add("Scans", files, "Several traces together give a hull's AHR")
-        self.columns = ColumnsEditor(self, files)
-        self.columns.preview.want({"x": "Distance", "z": "Height"}, Table.find)
+        self.columns = ColumnsEditor(self, files, "Work it out")
+        self.columns.preview.want({"x": "Along", "y": "Across", "z": "Height"}, Table.find)
         add("", self.columns.opener)
         self.level = add("Level", Choice(_LEVELS))
         self.cutoff = add("Cut-off", _length("none"), "Filter out longer waves, such as 2.5 mm")

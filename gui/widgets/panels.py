@@ -65,9 +65,17 @@ class _Scrolled(QWidget):
         return layout.minimumHeightForWidth(width) if layout else -1
 
 
-def scrolled(content: QWidget | QLayout) -> QScrollArea:
-    """Content that scrolls when the screen is too small for it."""
-    holder = _Scrolled()
+class _Squeezed(QWidget):
+    def heightForWidth(self, width: int) -> int:
+        return self.minimumSizeHint().height()
+
+
+def scrolled(content: QWidget | QLayout, squeeze: bool = False) -> QScrollArea:
+    """Content that scrolls when the screen is too small for it.
+
+    With `squeeze` it first shrinks as far as it can, as suits charts and pages of their own.
+    """
+    holder = _Squeezed() if squeeze else _Scrolled()
     holder.setObjectName("scrolled")
     holder.setLayout(column(content))
     area = QScrollArea()

@@ -59,7 +59,8 @@ def button(
     """Roles: primary, for the one thing to do next, and quiet."""
     made = QPushButton(text.replace("&", "&&"))
     made.setProperty("role", role)
-    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    # Taking the focus is what commits a table cell that is still being typed in.
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus if role == "page" else Qt.FocusPolicy.StrongFocus)
     if action:
         made.clicked.connect(lambda: action())
     return tip(made, tooltip)

@@ -67,7 +67,11 @@ class Desk:
     def form(self, tab):
         editor = self.setup().editor
         editor.setCurrentWidget(editor.tabs[tab])
-        return editor.tabs[tab].form.fields
+        form = editor.tabs[tab].form
+        QApplication.processEvents()
+        if form.more.isVisible() and form.more.text().startswith("More"):
+            self.click(form.more)
+        return form.fields
 
     def choose(self, kind="channel"):
         self.click(self.setup().welcome.tiles[kind])

@@ -42,7 +42,7 @@ def test_a_day_with_an_alarm_and_a_disconnect(desk, cli, kind):
     sensor, loads, fast, true_ks = DAYS[kind]
     window, station = desk.window, desk.station
     desk.choose(kind)
-    desk.type(desk.form("Pump and limits")["limits.silence"], "60 s")
+    desk.type(desk.form("Pump, limits")["limits.silence"], "60 s")
     desk.connect()
     desk.type(desk.setup().simulator.surface, f"{true_ks * 1e6:g} um")
     assert window.stripe.isVisible()
@@ -113,7 +113,14 @@ def test_a_day_with_an_alarm_and_a_disconnect(desk, cli, kind):
     assert {"note", "alarm", "reconnect"} <= {event.kind for event in run.events}
 
     desk.click(page.outcome.buttons["Review it"])
-    assert window.page(REVIEW).isVisible()
+    review = window.page(REVIEW).run_view
+    desk.until(lambda: review.answer.text() == answer.removesuffix(" (simulated)"))
+
+    desk.click(desk.setup().connection.switch)
+    desk.until(lambda: station.link is None)
+    desk.run().views.setCurrentIndex(0)
+    desk.click(planning.details.start)
+    assert "was made on the simulator" in window.banner.text()
 
 
 def test_a_newcomer_is_two_clicks_from_a_running_simulator(desk):
@@ -163,9 +170,9 @@ def test_a_manual_run_for_a_survey_and_no_zero_under_flow(desk, tmp_path):
 
 def test_a_typed_reading_is_asked_for_until_it_makes_sense(desk):
     desk.choose()
-    desk.form("Devices and ports")
+    desk.form("Devices")
     editor = desk.setup().editor
-    editor.tabs["Devices and ports"].adding.choose("manual")
+    editor.tabs["Devices"].adding.choose("manual")
     desk.form("Sensors")
     editor.tabs["Sensors"].which.choose("temperature")
     desk.form("Sensors")["sensors.temperature.device"].choose("manual")

@@ -5,10 +5,11 @@ import socket
 from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QLocale
+from PySide6.QtCore import QLocale, Qt
 
 from tauwall.drivers.registry import BUILT_IN
 from tauwall.gui.run.plan_table import COLUMNS
+from tauwall.gui.station.documents import RigDocument
 from tauwall.instrument.plan import Target, load_plan
 from tauwall.instrument.presets import write_preset
 from tauwall.instrument.rig import load_rig
@@ -57,9 +58,9 @@ def test_sensors_and_ports_are_edited_and_saved_with_their_comments(open_desk, t
     assert fields["sensors.dp.input.channel"].message.isVisible()
     desk.type(fields["sensors.dp.input.channel"], "105")
     desk.type(fields["limits.sensors.dp"], "30 kPa")
-    desk.form("Devices and ports")
-    desk.setup().editor.tabs["Devices and ports"].which.choose("drive")
-    desk.type(desk.form("Devices and ports")["devices.drive.port"], "COM4")
+    desk.form("Devices")
+    desk.setup().editor.tabs["Devices"].which.choose("drive")
+    desk.type(desk.form("Devices")["devices.drive.port"], "COM4")
     desk.click(desk.setup().files.save)
 
     rig = load_rig(path)
@@ -98,8 +99,8 @@ def test_a_rig_saved_elsewhere_keeps_its_calibration(open_desk, cli, tmp_path):
 
 def test_a_rig_with_no_wiring_takes_any_device_and_runs_on_the_simulator(open_desk, tmp_path):
     desk = open_desk(file=Path(shutil.copy(EXAMPLES / "channel" / "rig.toml", tmp_path)))
-    desk.form("Devices and ports")
-    tab = desk.setup().editor.tabs["Devices and ports"]
+    desk.form("Devices")
+    tab = desk.setup().editor.tabs["Devices"]
     for driver in BUILT_IN:
         tab.adding.choose(driver)
         assert f"devices.{driver}.timeout" in tab.form.fields
@@ -115,7 +116,7 @@ def test_a_port_that_does_not_answer_is_a_sentence(desk):
         unheard.bind(("127.0.0.1", 0))
         desk.choose()
         address = f"TCPIP::127.0.0.1::{unheard.getsockname()[1]}::SOCKET"
-        desk.type(desk.form("Devices and ports")["devices.daq.address"], address)
+        desk.type(desk.form("Devices")["devices.daq.address"], address)
         desk.click(desk.setup().connection.toggle)
         desk.until(desk.window.banner.isVisible)
     assert address in desk.window.banner.text()
@@ -141,3 +142,40 @@ def test_the_plan_is_edited_as_a_table(desk, tmp_path):
         Target("frequency", 12.5),
     ]
     assert [step.dwell for step in steps] == [None, None, 120]
+
+
+def test_a_cell_that_is_still_being_typed_in_is_part_of_the_run(open_desk, qtbot):
+    desk = open_desk(simulate=True)
+    desk.choose()
+    planning = desk.run().planning
+    desk.window.activateWindow()
+    desk.until(desk.window.isActiveWindow)
+    planning.table.setCurrentCell(0, 0)
+    qtbot.keyClick(planning.table, Qt.Key.Key_F2)
+    desk.type(planning.table.indexWidget(planning.table.currentIndex()), "900 L/s")
+    start = planning.details.start
+    centre = start.mapTo(desk.window, start.rect().center())
+    qtbot.mouseClick(desk.window.windowHandle(), Qt.MouseButton.LeftButton, pos=centre)
+    desk.until(lambda: "900 L/s is over the speed" in desk.window.banner.text())
+
+
+@pytest.mark.parametrize("style", ["dotted", "inline", "scattered"])
+def test_every_way_of_writing_toml_can_be_edited(context, style, tmp_path):
+    section = 'kind = "pipe"', 'diameter = "25 mm"', 'tap_spacing = "1 m"'
+    text = {
+        "dotted": "".join(f"section.{line}\n" for line in section) + "sensors.dp.zero = true",
+        "inline": f"section = {{ {', '.join(section)} }}\nsensors = {{ dp = {{ zero = true }} }}",
+        "scattered": "[sensors.flow]\n[section]\n" + "\n".join(section) + "\n[sensors.dp]",
+    }[style]
+    (tmp_path / "rig.toml").write_text(text, "utf-16", newline="\r\n")
+    rig = RigDocument(context)
+    rig.open(tmp_path / "rig.toml")
+    rig.set(("section", "diameter"), "30 mm")
+    rig.set(("sensors", "dp", "full_scale"), "5 kPa")
+    rig.set(("sensors", "dp", "input", "channel"), 101)
+    rig.set(("limits", "sensors", "dp"), "4 kPa")
+    rig.set(("name",), 'The "long" pipe')
+    saved = load_rig(rig.save())
+    assert (saved.name, saved.section.diameter.value) == ('The "long" pipe', pytest.approx(0.03))
+    assert (saved.sensor("dp").range, saved.sensor("dp").input) == (5e3, {"channel": 101})
+    assert saved.file.limits.sensors == {"dp": "4 kPa"}

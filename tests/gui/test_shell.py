@@ -92,6 +92,16 @@ def test_closing_during_a_run_asks_and_stops_the_pump(connected):
     assert (run.status, run.steps[-1].kind) == ("aborted", "point")
 
 
+def test_the_window_stays_open_if_the_drive_does_not_confirm_its_stop(connected):
+    desk, window = connected, connected.window
+    desk.start_pumping()
+    desk.station.link.simulation.inject("disconnect", "drive")
+    window.shut_down()
+    desk.until(lambda: "See that the pump has stopped" in window.question.text())
+    assert window.isVisible()
+    assert desk.ending().saved
+
+
 def test_a_run_cut_short_by_a_crash_is_offered_and_recovered(connected, open_desk, tmp_path, home):
     desk, path = connected, tmp_path / "elsewhere" / "cut.h5"
     desk.window.context.record("bow", path, print)

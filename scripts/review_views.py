@@ -1,0 +1,56 @@
+"""Review and the studies, for screenshots.py, on their synthetic examples."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from tauwall.gui.context import REVIEW
+from tauwall.gui.shell.window import MainWindow
+from tauwall.gui.studies import PAGES, titles
+
+Until = Callable[[Callable[[], object]], None]
+EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
+NAMES = {
+    titles.FIT: "fit",
+    titles.SHIP: "ship",
+    titles.SURVEY: "survey",
+    titles.SURFACE: "surface",
+    titles.CAMPAIGN: "campaign",
+    titles.VOYAGE: "voyage",
+}
+
+
+def review_views(window: MainWindow, until: Until) -> Iterator[str]:
+    window.go_to(REVIEW)
+    page = window.page(REVIEW)
+    view = page.run_view
+    page.open_files([EXAMPLES / "hull" / "rough.csv"])
+    until(page.table_view.open.isEnabled)
+    yield "review-table"
+    page.open_example()
+    until(lambda: page.desk.result and page.desk.result.run.specimen == "Slime")
+    view.tabs.setCurrentWidget(view.windows_tab)
+    view.windows_tab.list.toggled.emit(["3.2"], False)
+    view.windows_tab.strips[0].picked.emit(5)
+    for index in range(view.tabs.count() - 1):
+        view.tabs.setCurrentIndex(index)
+        until(lambda: not page.desk.busy)
+        yield f"review-{view.tabs.tabText(index).lower()}"
+    view.compare_tab.all_wanted.emit()
+    until(lambda: view.compare_tab.comparison)
+    yield "review-compare"
+
+
+def study_views(window: MainWindow, until: Until) -> Iterator[str]:
+    for title in PAGES:
+        window.go_to(title)
+        page = window.page(title)
+        if title not in (titles.FIT, titles.SHIP):  # these two take the run that Review has open
+            until(lambda: True)
+            yield f"{NAMES[title]}-empty"
+            page.open_example()
+        until(partial(getattr, page, "outcome"))
+        yield NAMES[title]
+    window.go_to(titles.SURVEY)
+    window.page(titles.SURVEY).plan_new()
+    yield "survey-plan"

@@ -1,0 +1,281 @@
+"""Review, clicked through. Its numbers are held to the command line's."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QLocale, QPointF, Qt
+from PySide6.QtWidgets import QApplication
+
+from tauwall.gui import theme
+from tauwall.gui.context import Context
+from tauwall.gui.review import envelope as thinning
+from tauwall.gui.review.example import synthetic_run
+from tauwall.gui.review.page import ReviewPage
+from tauwall.instrument.analysis import edits_path
+from tauwall.instrument.files import sha256
+from tauwall.instrument.runs.model import Channel
+from tauwall.instrument.runs.saving import save_run
+from tests.gui.desk import pixels_of
+from tests.gui.offline import LEFT, drop, enter, numbers, pick, save_as, shown, until
+
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+BLUE, ORANGE = theme.LIGHT.series[:2]
+
+
+@pytest.fixture(scope="module")
+def recorded(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("recorded")
+    for name, specimen, ks in (("smooth", "Glass", 0.0), ("rough", "<b>Slime</b>", 200e-6)):
+        save_run(folder / f"{name}.h5", synthetic_run(specimen, ks, rate=10))
+    return folder
+
+
+@pytest.fixture
+def rough(recorded, tmp_path):
+    return Path(shutil.copytree(recorded, tmp_path / "runs")).resolve() / "rough.h5"
+
+
+@pytest.fixture
+def page(qtbot, context):
+    return shown(qtbot, ReviewPage(context))
+
+
+def opened(qtbot, page, path, tab=None):
+    drop(page, path)
+    until(qtbot, lambda: page.desk.current and page.desk.current.reduced)
+    if tab:
+        page.run_view.tabs.setCurrentWidget(tab)
+        until(qtbot)
+    return page.run_view
+
+
+def drag(qtbot, strip, start, end):
+    height = strip.box.viewRect().center().y()
+    begin, finish = (
+        strip.mapFromScene(strip.box.mapViewToScene(QPointF(x, height))) for x in (start, end)
+    )
+    for place in (begin, (begin + finish) / 2, finish):
+        qtbot.wait(25)  # pyqtgraph drops moves that come faster than 100 a second
+        qtbot.mouseMove(strip.viewport(), place)
+        if place is begin:
+            qtbot.mousePress(strip.viewport(), LEFT, pos=place)
+    qtbot.mouseRelease(strip.viewport(), LEFT, pos=finish)
+    until(qtbot)
+
+
+def untick(qtbot, windows, leaf):
+    place = windows.visualItemRect(leaf)
+    point = place.center()
+    point.setX(place.left() + 12)
+    qtbot.mouseClick(windows.viewport(), LEFT, pos=point)
+    until(qtbot)
+
+
+def test_every_edit_reaches_the_result_and_the_command_line_and_can_be_undone(
+    qtbot, page, rough, cli
+):
+    digest, view = sha256(rough), opened(qtbot, page, rough)
+    history = [numbers(page.desk.result)]
+    assert history[0] == numbers(cli("reduce", rough, "--json").json)
+    assert all(pixels_of(chart.plot, BLUE) > 100 for chart in view.result_tab.charts)
+    assert view.simulated.isVisible()
+
+    def changed():
+        until(qtbot)
+        assert page.desk.result.ks.value != history[-1]["ks"]["value"]
+        history.append(numbers(page.desk.result))
+
+    pick(view.baseline, str(rough.with_name("smooth.h5")))
+    changed()
+    assert page.desk.result.ks.value == pytest.approx(200e-6, rel=0.03)
+
+    tab = view.windows_tab
+    view.tabs.setCurrentWidget(tab)
+    until(qtbot, lambda: all(strip.overview for strip in tab.strips))
+    assert all(pixels_of(strip, BLUE) > 500 for strip in tab.strips)
+    tab.list.setCurrentItem(tab.list.leaves[6])  # point 6, from 254 to 278 s
+    drag(qtbot, tab.strips[0], 254, 262)
+    changed()
+    moved = page.desk.result.windows[6]
+    assert (moved.start, moved.end) == (pytest.approx(262, abs=0.3), 278)
+    untick(qtbot, tab.list, tab.list.leaves[8])
+    changed()
+    assert [point.replicates for point in page.desk.result.points] == [3, 2, 3, 3, 3, 3]
+
+    view.tabs.setCurrentWidget(view.rig_tab)
+    enter(qtbot, view.rig_tab.fields["section.height"], "22,4 mm")
+    changed()
+    assert page.desk.result.sizes["height"].value == pytest.approx(0.0224)
+    assert page.desk.result.sizes["height"].u95 == pytest.approx(0.05e-3, rel=0.03)
+    assert history[-1] == numbers(cli("reduce", rough, "--json").json)
+    assert f"{history[-1]['ks']['value'] * 1e6:.1f}" in view.answer.text()
+
+    for before in history[-2::-1]:
+        qtbot.mouseClick(view.undo, LEFT)
+        until(qtbot)
+        assert numbers(page.desk.result) == before
+    assert view.rig_tab.fields["section.height"].text() == "22.5 ± 0.05 mm"
+    assert not view.undo.isEnabled()
+    assert not edits_path(rough).exists()
+    qtbot.mouseClick(view.redo, LEFT)
+    until(qtbot)
+    assert numbers(cli("reduce", rough, "--json").json) == history[1]
+    assert sha256(rough) == digest
+
+
+def test_an_edit_that_cannot_work_is_refused_in_words_and_nothing_is_lost(qtbot, page, rough):
+    view = opened(qtbot, page, rough, page.run_view.rig_tab)
+    before, height = numbers(page.desk.result), view.rig_tab.fields["section.height"]
+    enter(qtbot, height, "22.4 kg")
+    assert "length" in height.message.text()
+    assert not view.undo.isEnabled()
+
+    page.desk.current.edit(lambda edits: edits.updated(exclude=tuple("123456")))
+    until(qtbot)
+    assert view.banner.text().startswith("That edit was taken back")
+    assert numbers(page.desk.result) == before
+    assert not edits_path(rough).exists()
+
+
+def test_edits_that_cannot_be_saved_still_hold_and_say_so(qtbot, page, rough, monkeypatch):
+    def refuse(run, edits):
+        raise PermissionError(13, "Permission denied", str(rough.parent))
+
+    monkeypatch.setattr("tauwall.gui.review.document.save_edits", refuse)
+    view = opened(qtbot, page, rough)
+    pick(view.baseline, str(rough.with_name("smooth.h5")))
+    until(qtbot)
+    assert page.desk.result.smooth is not None
+    assert "could not be saved" in view.banner.text()
+    assert view.state.text() == "Edits not saved"
+
+
+def test_edits_made_elsewhere_are_never_overwritten(qtbot, page, rough, cli):
+    view = opened(qtbot, page, rough)
+    assert cli("reduce", rough, "--exclude", "2", "--save-analysis").code == 0
+    pick(view.baseline, str(rough.with_name("smooth.h5")))
+    until(qtbot)
+    assert "Another program" in view.banner.text()
+    assert len(page.desk.result.points) == 5
+
+    view.tabs.setCurrentWidget(view.windows_tab)
+    untick(qtbot, view.windows_tab.list, view.windows_tab.list.leaves[2])
+    assert page.desk.current.edits.exclude == ("2.2", "2.3")
+
+    edits_path(rough).write_text("exclude = [", encoding="utf-8")
+    drop(page, rough)
+    until(qtbot)
+    assert (view.answer.text(), view.exports.isEnabled()) == ("No result", False)
+    view.banner.buttons["Set its edits aside"].click()
+    until(qtbot)
+    assert len(page.desk.result.points) == 6
+    assert Path(f"{edits_path(rough)}.old").read_text(encoding="utf-8") == "exclude = ["
+
+
+def test_runs_are_searched_overlaid_and_exported(qtbot, page, context, rough, cli, monkeypatch):
+    rough.with_name("broken.h5").write_bytes(rough.read_bytes()[:5000])
+    drop(page, rough.parent)
+    library, view = page.library, page.run_view
+    until(qtbot, lambda: len(library.entries) == 3)
+    library.search.setText("SLIME channel")
+    rows = [row for row in range(3) if not library.list.isRowHidden(row)]
+    assert [library.entries[row].path for row in rows] == [rough]
+    assert "<b>" not in library.list.item(rows[0]).toolTip()
+    library.list.setCurrentRow(rows[0])
+    until(qtbot, lambda: page.desk.result)
+
+    view.tabs.setCurrentWidget(view.uncertainty_tab)
+    until(qtbot)
+    budget, taps = view.uncertainty_tab.view.charts[:2]
+    assert (budget.figure.labels[0], taps.figure.title) == ("height", "Tap fit")
+    assert min(pixels_of(budget.plot, BLUE), pixels_of(taps.plot, ORANGE)) > 100
+
+    def save(button, words, name):
+        return save_as(qtbot, monkeypatch, context, button, words, rough.parent / "out" / name)
+
+    report = save(view.exports.report, "web page", "report.html").read_text(encoding="utf-8")
+    assert "&lt;b&gt;Slime" in report
+    assert "cost a ship" in report
+    table = save(view.exports.export, "CSV", "gui.csv")
+    assert cli("reduce", rough, "--out", table.with_name("cli.csv")).code == 0
+    assert table.read_bytes() == table.with_name("cli.csv").read_bytes()
+    with qtbot.waitSignal(context.message_raised, check_params_cb=lambda _, tone: tone == "error"):
+        save(view.exports.export, "CSV", "gui.csv")
+
+    for row in range(3):
+        library.list.item(row).setCheckState(Qt.CheckState.Checked)
+    until(qtbot, lambda: view.compare_tab.comparison)
+    assert view.tabs.currentWidget() is view.compare_tab
+    friction = view.compare_tab.view.charts[0]
+    assert min(pixels_of(friction.plot, colour) for colour in (BLUE, ORANGE)) > 100
+    assert "broken.h5 is truncated" in view.compare_tab.view.sheet.warnings[0]
+    assert len(json.loads(save(view.exports.export, "JSON", "both.json").read_text())["runs"]) == 2
+    figures = save(view.exports.export, "Figures", "figures")
+    assert sorted(path.suffix for path in figures.iterdir()) == [".png", ".png", ".svg", ".svg"]
+
+
+def test_a_table_is_mapped_in_the_preview_under_a_german_locale(qtbot, page, tmp_path, cli):
+    folder = Path(shutil.copytree(EXAMPLES / "channel", tmp_path / "tables")).resolve()
+    for name in ("rough", "smooth"):
+        rows = (folder / f"{name}.csv").read_text(encoding="utf-8").partition("\n")[2]
+        head = "point;replicate;Kanal 1;Durchfluss [L/s];temperature [°C]\n"
+        text = head + rows.replace(",", ";").replace(".", ",")
+        (folder / f"{name}.csv").write_text(text, encoding="cp1252")
+    QLocale.setDefault(QLocale("de_DE"))
+    try:
+        drop(page, folder / "rough.csv")
+        view, preview = page.table_view, page.table_view.preview
+        until(qtbot, lambda: "no column for dp" in view.banner.text())
+        assert "--" not in view.banner.text()
+        assert not view.open.isEnabled()
+        pick(preview.choices["dp"], 2)
+        pick(preview.choices["flow"], 3)
+        until(qtbot, lambda: "has no unit" in view.banner.text())
+        qtbot.keyClicks(preview.units["dp"], "Pa")
+        until(qtbot, view.open.isEnabled)
+        assert preview.grid.grid.rows[0][2:4] == ["✓ Pressure drop", "✓ Flow"]
+        qtbot.mouseClick(view.open, LEFT)
+        until(qtbot, lambda: page.desk.result)
+        pick(page.run_view.baseline, str(folder / "smooth.csv"))
+        until(qtbot)
+    finally:
+        QLocale.setDefault(QLocale.system())
+    plain = [EXAMPLES / "channel" / name for name in ("rough.csv", "smooth.csv", "rig.toml")]
+    expected = cli("reduce", plain[0], "--smooth", plain[1], "--rig", plain[2], "--json").json
+    assert page.desk.result.ks.to_json() == pytest.approx(expected["ks"])
+
+    next_day = shown(qtbot, ReviewPage(Context()))
+    opened(qtbot, next_day, folder / "rough.csv", next_day.run_view.windows_tab)
+    assert next_day.desk.result.ks.to_json() == pytest.approx(expected["ks"])
+    assert pixels_of(next_day.run_view.windows_tab.strips[0], BLUE) > 200
+
+
+def test_thinning_keeps_every_spike_and_gap_and_drops_bad_samples(monkeypatch):
+    monkeypatch.setattr(thinning, "_MOST_BINS", 3000)
+    monkeypatch.setattr(thinning, "_READ_ROWS", 7000)
+    time, value, quality = np.arange(100_000.0), np.zeros(100_000), np.zeros(100_000)
+    time[60_000:] += 20_000
+    value[[7, 33_333, 99_999]], value[50_000], quality[50_000] = (1, -2, 3), 99, 1
+    x, y = thinning.envelope(Channel("Pa", time, value, quality), False).line(0, 120_000, 500)
+    assert len(x) < 2100
+    assert set(y[np.isfinite(y)]) == {0, 1, -2, 3}
+    assert x[y == -2] == pytest.approx([33_333], abs=240)
+    assert x[np.isnan(y)] == pytest.approx([60_000], abs=240)
+
+
+def test_zooming_in_on_a_long_record_shows_the_samples_themselves(qtbot, page, rough, monkeypatch):
+    monkeypatch.setattr(thinning, "_MOST_BINS", 7599)
+    tab = opened(qtbot, page, rough, page.run_view.windows_tab).windows_tab
+    upper, lower = tab.strips
+    assert upper.overview.size == 2
+    upper.box.setXRange(260, 262, padding=0)
+    until(qtbot)
+    QApplication.processEvents()
+    assert lower.box.viewRange()[0] == [260, 262]
+    time, flow, _ = page.desk.result.run.channels["flow"].between(260, 262)
+    inside = (lower.curve.xData >= 260) & (lower.curve.xData <= 262)
+    assert lower.curve.xData[inside] == pytest.approx(time)
+    assert lower.curve.yData[inside] == pytest.approx(flow)
