@@ -37,7 +37,7 @@ from tauwall.cli import main
 for command in [[], *([name] for name in {NAMES})]:
     with contextlib.suppress(SystemExit):
         main([*command, "--help"])
-print(sorted({{"numpy", "pandas", "PySide6", "pydantic"}} & sys.modules.keys()))
+print(sorted({{"numpy", "pandas", "PySide6", "pint", "scipy"}} & sys.modules.keys()))
 """
     assert python(code, tmp_path).splitlines()[-1] == "[]"
 

@@ -3,7 +3,8 @@
 import io
 import sys
 from importlib import import_module
-from typing import Annotated
+from inspect import unwrap
+from typing import Annotated, Any, get_type_hints
 
 import typer
 
@@ -51,7 +52,17 @@ def _options(
     """
 
 
-def build_app() -> typer.Typer:
+def _placeholder(parameter: Any, hint: Any) -> str:
+    """What the help page shows for a value, in place of a Python type."""
+    if parameter.param_type_name == "argument":
+        return str(parameter.name).upper()
+    if parameter.is_flag:
+        return ""
+    return "PATH" if "Path" in str(hint) else "VALUE"
+
+
+def build_app() -> Any:
+    """The command line, as a group of commands to call with the arguments."""
     app = typer.Typer(
         no_args_is_help=True,
         add_completion=False,
@@ -62,12 +73,14 @@ def build_app() -> typer.Typer:
     app.callback()(_options)
     for panel, commands in COMMANDS.items():
         for name, module in commands.items():
-            try:
-                function = getattr(import_module(f"tauwall.cli.{module}"), module)
-            except ModuleNotFoundError:
-                continue
+            function = getattr(import_module(f"tauwall.cli.{module}"), module)
             app.command(name, rich_help_panel=panel)(function)
-    return app
+    group: Any = typer.main.get_command(app)
+    for command in (group, *group.commands.values()):
+        hints = get_type_hints(unwrap(command.callback))
+        for parameter in command.params:
+            parameter.metavar = parameter.metavar or _placeholder(parameter, hints[parameter.name])
+    return group
 
 
 def _is_users_to_mend(error: Exception) -> bool:

@@ -29,7 +29,7 @@ def _reduce_with_progress(files: list[Path], jobs: int | None, **given: Any) -> 
 
 def reduce(
     runs: Annotated[
-        list[Path], Argument(metavar="RUN...", help="Run files, tables (with --rig), or folders.")
+        list[Path], Argument(metavar="RUN", help="Run files, tables (with --rig), or folders.")
     ],
     smooth: Smooth = None,
     k: Height = None,
