@@ -20,7 +20,7 @@ _SAME_SPEED = 1.1
 def _against_law(smooth: Observations, draw: Draw) -> dict[str, Array]:
     flow = smooth.flow(draw)
     law = smooth.section(draw).baseline_cf(flow)
-    return {"ratio": flow.cf / law, "excess": flow.cf - law}
+    return {"cf": flow.cf, "ratio": flow.cf / law, "excess": flow.cf - law}
 
 
 @dataclass(frozen=True)
@@ -93,20 +93,28 @@ class Baseline:
             factor = self._factor(draw)
             residuals = self._by_point(draw, "ratio")[:, used] / factor - 1
             trend = weighted_slope(np.log(re), residuals, self._weights[used])
-            return {"factor": factor, "residuals": residuals, "trend": trend * np.ptp(np.log(re))}
+            return {
+                "factor": factor,
+                "cf": self._by_point(draw, "cf")[:, used],
+                "residuals": residuals,
+                "trend": trend * np.ptp(np.log(re)),
+            }
+
+        def with_scatter(estimates: list[Estimate], of: str, scale: float) -> list[Estimate]:
+            points = np.flatnonzero(used).tolist()
+            parts = (self._precision[of].part(point, _SCATTER, smooth.id) for point in points)
+            return [
+                estimate.with_part(source, error * scale)
+                for estimate, (source, error) in zip(estimates, parts, strict=True)
+            ]
 
         found = propagate(calculation)
         factor = found["factor"][0]
-        residuals = [
-            residual.with_part(source, error / factor.value)
-            for residual, point in zip(
-                found["residuals"], np.flatnonzero(used).tolist(), strict=True
-            )
-            for source, error in [self._precision["ratio"].part(point, _SCATTER, smooth.id)]
-        ]
+        cf = with_scatter(found["cf"], "cf", 1.0)
+        residuals = with_scatter(found["residuals"], "ratio", 1 / factor.value)
         ordinary = smooth.mean(smooth.section(Draw()).ordinary_baseline(smooth.nominal))[0]
         expected = float(self._weights[used] @ ordinary[used])
-        return BaselineSummary(factor, expected, re, residuals, found["trend"][0])
+        return BaselineSummary(factor, expected, re, cf, residuals, found["trend"][0])
 
 
 @dataclass(frozen=True)
@@ -116,6 +124,7 @@ class BaselineSummary:
     factor: Estimate
     expected_factor: float
     re: Array
+    cf: list[Estimate]
     residuals: list[Estimate]
     trend: Estimate
 

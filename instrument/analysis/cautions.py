@@ -104,6 +104,8 @@ def about_baseline(rough: Observed, smooth: Observed, summary: BaselineSummary) 
             f"The smooth run's factor is {shown(summary.factor)}, far from the "
             f"{summary.expected_factor:.2f} expected. Check that {place} is smooth, and the rig."
         )
+    if rough.run.id == smooth.run.id:
+        yield "The run is its own smooth baseline, so ΔU⁺ says nothing of its surface."
     if summary.has_trend and not smooth.observations.section_type.baseline_by_speed:
         yield (
             f"The smooth run's residuals trend by {summary.trend.value:+.1%} over its range, "

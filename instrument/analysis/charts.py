@@ -33,7 +33,7 @@ def _series(
 
 
 def friction_chart(results: Sequence[Result]) -> Chart:
-    """C_f against Re, over the smooth law."""
+    """C_f against Re, over the smooth law; for one result, with its smooth run."""
     series = []
     for result in results:
         pairs = [(point.re, point.cf) for point in result.points]
@@ -42,6 +42,10 @@ def friction_chart(results: Sequence[Result]) -> Chart:
             pairs = [(point.re, point.extras["cf_hull"]) for point in result.points]
             series.append(_series("the hull's own", pairs, scale=1e3))
     speeds = [point.re.value for result in results for point in result.points if point.re]
+    if len(results) == 1 and (baseline := results[0].baseline):
+        pairs = [(Estimate(re), cf) for re, cf in zip(baseline.re, baseline.cf, strict=True)]
+        series.append(_series("smooth run", pairs, scale=1e3))
+        speeds += baseline.re.tolist()
     for section in {r.kind: r.rig.section.nominal() for r in results}.values():
         low = max(min(speeds, default=0.0) / 1.3, section.least_turbulent_re)
         re = np.geomspace(low, max(max(speeds, default=0.0) * 1.3, 2 * low), _CURVE_POINTS)

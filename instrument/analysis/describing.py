@@ -30,6 +30,9 @@ def headline(result: Result) -> str:
         return f"k_s = {shown(result.ks, 1e6, 'µm')}, {str(result.regime).replace('_', ' ')}"
     if result.ks_upper_bound:
         bound = significant(result.ks_upper_bound * 1e6, 2)
+        fastest = _fastest(result).delta_u_plus
+        if fastest and fastest.value < -fastest.u95:
+            return f"Less friction than the smooth baseline: k_s is under {bound} µm"
         return f"Smooth within the uncertainty: k_s is under {bound} µm"
     return "No k_s: no point has a roughness function"
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from tauwall.instrument import settings
-from tauwall.instrument.analysis.edits import Edits
-from tauwall.instrument.units import parse_number
+from tauwall.instrument.analysis.edits import Edits, WindowEdit
+from tauwall.instrument.units import as_positive, parse_number
 from tauwall.reduction.errors import InputError
 
 _WINDOW = re.compile(r"\s*(zero|\d+)(?:\.(\d+))?\s*=\s*([^:]+?)\s*s?\s*:\s*([^:]+?)\s*s?\s*", re.I)
@@ -23,24 +23,28 @@ def _correction(text: str) -> tuple[str, Any]:
         return key, value  # text needs no quotes here
 
 
-def _window(text: str) -> dict[str, Any]:
+def _window(text: str) -> WindowEdit:
     match = _WINDOW.fullmatch(text)
     if match is None:
         raise InputError(f"--window {text!r} is not NAME=START:END; write it like 3.2=410:440.")
     point, replicate, start, end = match.groups()
-    return {
+    window = {
         "point": int(point) if point.isdigit() else 0,
         "replicate": int(replicate or 1),
         "start": parse_number(start),
         "end": parse_number(end),
     }
+    return settings.validate(WindowEdit, window, f"--window {text}")
 
 
 def edits_from_text(
-    corrections: Iterable[str], exclude: Iterable[str], windows: Iterable[str]
+    corrections: Iterable[str], exclude: Iterable[str], windows: Iterable[str], k: str | None = None
 ) -> Edits:
-    """From texts like "section.height=22.4mm", "3.2" and "3.2=410:440"."""
+    """From texts like "section.height=22.4mm", "3.2", "3.2=410:440" and "150um"."""
+    if k is not None:
+        as_positive(k, "length", "--k")
     table = {
+        "k": k,
         "corrections": dict(map(_correction, corrections)),
         "exclude": [name for names in exclude for name in names.split(",")],
         "windows": list(map(_window, windows)),

@@ -91,8 +91,8 @@ def reduce(
     from tauwall.instrument.tables import ReadOptions
 
     targets = [check_export(path) for path in exports or ()]
-    edits = edits_from_text(corrections or (), exclude or (), windows or ())
-    edits = edits.updated(k=k, smooth=smooth and str(smooth), subtract_rest=subtract_rest)
+    edits = edits_from_text(corrections or (), exclude or (), windows or (), k)
+    edits = edits.updated(smooth=smooth and str(smooth), subtract_rest=subtract_rest)
     saved = False if no_analysis else analysis or True
     given: dict[str, Any] = {
         "rig": rig,

@@ -123,3 +123,17 @@ def test_drag_reduction_is_not_clipped(channel, edited_rig):
     result = tauwall.reduce(channel / "smooth.csv", rig=longer)
     assert all(point.delta_u_plus.value < -1 for point in result.points)
     assert result.regime == "smooth"
+
+
+def test_swapped_runs_are_not_called_smooth(channel):
+    result = tauwall.reduce(channel / "smooth.csv", channel / "rough.csv", rig=channel / "rig.toml")
+    assert result.sheet().answer[0].startswith("Less friction than the smooth baseline")
+    assert any("Check that rough.csv is smooth" in warning for warning in result.warnings)
+
+
+def test_the_smooth_run_is_drawn_as_measured(channel):
+    result = tauwall.reduce(channel / "rough.csv", channel / "smooth.csv", rig=channel / "rig.toml")
+    alone = tauwall.reduce(channel / "smooth.csv", rig=channel / "rig.toml").table()
+    drawn = next(s for s in result.sheet().figures[0].series if s.label == "smooth run")
+    assert drawn.y == pytest.approx(list(alone.cf * 1e3))
+    assert drawn.y_error == pytest.approx(list(alone.cf_u95 * 1e3), rel=1e-3)
