@@ -27,7 +27,10 @@ def drop(page, *paths):
     files = QMimeData()
     files.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
     actions = Qt.DropAction.CopyAction | Qt.DropAction.MoveAction
-    entering = QDragEnterEvent(QPoint(5, 5), actions, files, LEFT, NO_KEY)
+    try:
+        entering = QDragEnterEvent(QPointF(5, 5), actions, files, LEFT, NO_KEY)
+    except TypeError:  # an older Qt takes only whole pixels
+        entering = QDragEnterEvent(QPoint(5, 5), actions, files, LEFT, NO_KEY)
     QApplication.sendEvent(page, entering)
     assert entering.isAccepted()
     QApplication.sendEvent(page, QDropEvent(QPointF(5, 5), actions, files, LEFT, NO_KEY))

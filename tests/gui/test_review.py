@@ -84,12 +84,15 @@ def test_every_edit_reaches_the_result_and_the_command_line_and_can_be_undone(
     assert view.simulated.isVisible()
 
     def changed():
+        """The points whose ΔU⁺ has moved, and whether k_s has."""
         until(qtbot)
-        assert page.desk.result.ks.value != history[-1]["ks"]["value"]
         history.append(numbers(page.desk.result))
+        old, new = ([p["delta_u_plus"]["value"] for p in h["points"]] for h in history[-2:])
+        moved = np.flatnonzero(np.subtract(old, new)) + 1
+        return list(moved), history[-2]["ks"]["value"] != history[-1]["ks"]["value"]
 
     pick(view.baseline, str(rough.with_name("smooth.h5")))
-    changed()
+    assert changed() == ([1, 2, 3, 4, 5, 6], True)
     assert page.desk.result.ks.value == pytest.approx(200e-6, rel=0.03)
 
     tab = view.windows_tab
@@ -98,16 +101,16 @@ def test_every_edit_reaches_the_result_and_the_command_line_and_can_be_undone(
     assert all(pixels_of(strip, BLUE) > 500 for strip in tab.strips)
     tab.list.setCurrentItem(tab.list.leaves[6])  # point 6, from 254 to 278 s
     drag(qtbot, tab.strips[0], 254, 262)
-    changed()
+    assert changed() == ([6], True)
     moved = page.desk.result.windows[6]
     assert (moved.start, moved.end) == (pytest.approx(262, abs=0.3), 278)
     untick(qtbot, tab.list, tab.list.leaves[8])
-    changed()
+    assert changed() == ([2], False)  # k_s rests on the fully rough points, and this has k⁺ = 47
     assert [point.replicates for point in page.desk.result.points] == [3, 2, 3, 3, 3, 3]
 
     view.tabs.setCurrentWidget(view.rig_tab)
     enter(qtbot, view.rig_tab.fields["section.height"], "22,4 mm")
-    changed()
+    assert changed() == ([1, 2, 3, 4, 5, 6], True)
     assert page.desk.result.sizes["height"].value == pytest.approx(0.0224)
     assert page.desk.result.sizes["height"].u95 == pytest.approx(0.05e-3, rel=0.03)
     assert history[-1] == numbers(cli("reduce", rough, "--json").json)

@@ -149,7 +149,9 @@ def test_a_campaign_and_its_disk(qtbot, study, cli):
 
     pick(page.subject, "disk")
     shears = [radius["laminar"] for radius in settled(qtbot, page)["radii"]]
-    assert shears == pytest.approx([15, 31], abs=0.7)  # Hunsucker (2016), chapter 3
+    # Hunsucker's eq. 31, 1.81 ρ r √(ν ω³), in the ITTC's sea water at 25 °C.
+    per_metre = 1.81 * 1023.39 * (9.3713e-7 * 10.68**3) ** 0.5
+    assert shears == pytest.approx([0.24 * per_metre, 0.48 * per_metre], rel=1e-3)
 
 
 def test_a_voyage_with_its_filters_and_columns(qtbot, study, cli, tmp_path):
