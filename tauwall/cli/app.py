@@ -3,7 +3,6 @@
 import io
 import sys
 from importlib import import_module
-from inspect import unwrap
 from typing import Annotated, Any, get_type_hints
 
 import typer
@@ -77,7 +76,7 @@ def build_app() -> Any:
             app.command(name, rich_help_panel=panel)(function)
     group: Any = typer.main.get_command(app)
     for command in (group, *group.commands.values()):
-        hints = get_type_hints(unwrap(command.callback))
+        hints = get_type_hints(command.callback)
         for parameter in command.params:
             parameter.metavar = parameter.metavar or _placeholder(parameter, hints[parameter.name])
     return group

@@ -1,17 +1,22 @@
 """tauwall campaign"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from tauwall.cli import options
 from tauwall.cli.output import note, show
+from tauwall.cli.reading import reads_tables
 from tauwall.reduction.errors import InputError
+
+if TYPE_CHECKING:
+    from tauwall.instrument.tables import ReadOptions
 
 _DISK = "The immersion disk alone"
 
 
+@reads_tables
 def campaign(
     file: Annotated[Path | None, Argument(help="The campaign file.")] = None,
     speed: Annotated[
@@ -31,11 +36,8 @@ def campaign(
     as_json: options.Json = False,
     report: options.Report = None,
     figures: options.Figures = None,
-    columns: options.Columns = None,
-    sheet: options.Worksheet = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    date_order: options.DateOrder = None,
+    *,
+    reading: "ReadOptions",
 ) -> None:
     """Follow the drag and fouling cover of immersed panels, by treatment and day.
 
@@ -43,7 +45,6 @@ def campaign(
     """
     from tauwall.api import campaign as api
     from tauwall.instrument.campaign import analyse_campaign
-    from tauwall.instrument.tables import ReadOptions
 
     if sum(map(bool, (file, example, radius or rotation))) != 1 or bool(radius) != bool(rotation):
         raise InputError(
@@ -54,7 +55,6 @@ def campaign(
         file = api.campaign_example(example)
         note(f"Wrote a synthetic example. To repeat this: tauwall campaign {file}")
     if file:
-        reading = ReadOptions.from_cli(columns, sheet, encoding, decimal, date_order)
         show(analyse_campaign(file, speed, reading), as_json, report, figures)
     elif radius and rotation:
         show(api.disk_shear(radius, rotation, temperature, salinity), as_json, report, figures)

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option
 
 from tauwall.cli import options, output
+from tauwall.cli.reading import reads_tables
 from tauwall.cli.reducing import Height, RigFile, Smooth
 
 if TYPE_CHECKING:
     from tauwall.instrument.analysis.batch import Comparison
+    from tauwall.instrument.tables import ReadOptions
 
 
 def _edit(flag: str, explanation: str, metavar: str | None = None) -> Any:
@@ -27,6 +29,7 @@ def _reduce_with_progress(files: list[Path], jobs: int | None, **given: Any) -> 
         return reduce_many(files, jobs, lambda: progress.advance(task), **given)
 
 
+@reads_tables
 def reduce(
     runs: Annotated[
         list[Path], Argument(metavar="RUN", help="Run files, tables (with --rig), or folders.")
@@ -73,11 +76,8 @@ def reduce(
         Path | None, _edit("--analysis", "Read this analysis file, not the one beside the run.")
     ] = None,
     no_analysis: Annotated[bool, _edit("--no-analysis", "Ignore any saved edits.")] = False,
-    columns: options.Columns = None,
-    sheet: options.Worksheet = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    date_order: options.DateOrder = None,
+    *,
+    reading: "ReadOptions",
 ) -> None:
     """Reduce runs to C_f, ΔU⁺, k⁺ and k_s, with their 95 % uncertainty.
 
@@ -88,7 +88,6 @@ def reduce(
     from tauwall.instrument.analysis.edit_text import edits_from_text
     from tauwall.instrument.analysis.export import check_export, export
     from tauwall.instrument.rig import load_rig
-    from tauwall.instrument.tables import ReadOptions
 
     targets = [check_export(path) for path in exports or ()]
     edits = edits_from_text(corrections or (), exclude or (), windows or (), k)
@@ -96,7 +95,7 @@ def reduce(
     saved = False if no_analysis else analysis or True
     given: dict[str, Any] = {
         "rig": rig,
-        "options": ReadOptions.from_cli(columns, sheet, encoding, decimal, date_order),
+        "options": reading,
         "edits": edits,
         "analysis": saved,
         "monte_carlo": monte_carlo,

@@ -1,19 +1,24 @@
 """tauwall report"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from tauwall.cli import options
 from tauwall.cli.output import warn, write_documents
+from tauwall.cli.reading import reads_tables
 from tauwall.cli.reducing import Height, RigFile, Smooth
+
+if TYPE_CHECKING:
+    from tauwall.instrument.tables import ReadOptions
 
 
 def _ship(text: str) -> Any:
     return Option(help=text, rich_help_panel="What it costs a ship")
 
 
+@reads_tables
 def report(
     run: Annotated[Path, Argument(help="A run file, or a table with --rig.")],
     out: Annotated[
@@ -33,11 +38,8 @@ def report(
     length: Annotated[str | None, _ship("Waterline length, such as 283m.")] = None,
     speed: Annotated[str | None, _ship("Speed, such as 15kn.")] = None,
     model: Annotated[str | None, _ship("A roughness model to fit, or best.")] = None,
-    columns: options.Columns = None,
-    sheet: options.Worksheet = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    date_order: options.DateOrder = None,
+    *,
+    reading: "ReadOptions",
 ) -> None:
     """Write the report of a run, to hand to a client: one HTML file, or a PDF.
 
@@ -49,14 +51,12 @@ def report(
     from tauwall.instrument.present.report import require_report_name, write_report
     from tauwall.instrument.reporting import USUAL_SHIP, report_sheet
     from tauwall.instrument.ships.condition import ship_condition
-    from tauwall.instrument.tables import ReadOptions
 
     targets = [require_report_name(path) for path in out or [run.parent / f"{run.stem}.html"]]
     condition = None
     if ship or length or speed:
         named = ship or (None if length else USUAL_SHIP)
         condition = ship_condition(named, length=length, speed=speed)
-    reading = ReadOptions.from_cli(columns, sheet, encoding, decimal, date_order)
     result = reduce_file(run, smooth, k=k, rig=rig, options=reading, monte_carlo=monte_carlo)
     document = report_sheet(result, condition, model)
     for target in dict.fromkeys(targets):
