@@ -2,6 +2,7 @@
 
 import codecs
 import difflib
+import locale
 import re
 import tomllib
 from collections.abc import Mapping
@@ -105,13 +106,15 @@ def read_text(path: PathLike) -> str:
     else:
         # In East Asian code pages ± is two bytes, and so tells which one it is.
         marked = [page for page in ("gbk", "cp932", "cp949") if "±".encode(page) in data]
-        encodings = ["utf-8-sig", *marked, "cp1252"]
+        # On Windows, Notepad's "ANSI" is this computer's own code page.
+        own = [page for page in [locale.getencoding()] if page.startswith("cp")]
+        encodings = ["utf-8-sig", *marked, *own, "cp1252"]
     for encoding in encodings:
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if encoding == "cp1252" and "Â±" in text:
+        if encoding.startswith("cp125") and "±".encode() in data:
             raise InputError(f"{path} mixes UTF-8 with another encoding. Save it again as UTF-8.")
         if "\0" not in text:
             return re.sub(r"\r\n?", "\n", text).replace("\xa0", " ").rstrip("\x1a")

@@ -161,11 +161,19 @@ def add_result(draft: Path, result: Mapping[str, Any]) -> None:
         note["data"] = json.dumps(result)
 
 
+def _opened(path: Path) -> h5py.File:
+    try:
+        # A finished run never changes, and locks fail on many network shares.
+        return h5py.File(path, "r", locking=False, rdcc_nbytes=1 << 20)
+    except OSError:
+        # HDF5 refuses that if this process, a notebook say, holds the file open with locks.
+        return h5py.File(path, "r")
+
+
 @contextmanager
 def _reading(path: Path) -> Iterator[h5py.File]:
     try:
-        # A finished run never changes, and locks fail on many network shares.
-        with h5py.File(path, "r", locking=False, rdcc_nbytes=1 << 20) as file:
+        with _opened(path) as file:
             yield file
     except (InputError, PermissionError, FileNotFoundError):
         raise
