@@ -55,6 +55,9 @@ def points_grid(result: Result) -> Grid:
     headings = ["Point", *(HEADINGS[name][0] for name in names), "Flags"]
     if not any(row[-1] for row in rows):
         headings, rows = headings[:-1], [row[:-1] for row in rows]
+    if any(point.label not in ("", str(point.number)) for point in points):
+        headings.insert(1, "Label")
+        rows = [[row[0], point.label, *row[1:]] for row, point in zip(rows, points, strict=True)]
     shared = f" Flags on every point: {', '.join(everywhere)}." if everywhere else ""
     return Grid("Points", headings, rows, UNCERTAINTY_NOTE + shared)
 

@@ -9,7 +9,7 @@ from tauwall.instrument.analysis.observing import Observed
 from tauwall.reduction import water
 from tauwall.reduction.baseline import Baseline
 from tauwall.reduction.intervals import is_lopsided
-from tauwall.reduction.observations import Signal
+from tauwall.reduction.observations import Observations, Signal
 from tauwall.reduction.precision import ENOUGH_REPLICATES
 from tauwall.reduction.sections.base import Mask
 from tauwall.reduction.skin_friction import SkinFriction
@@ -21,7 +21,8 @@ MEANINGS = {
     "not_turbulent": "the flow is laminar or transitional, so there is no ΔU⁺ and no fit uses it",
     "implausible": "C_f is under half or over 20 times the smooth law; check units and sizes",
     "unsolved": "the roughness function has no solution for these readings",
-    "low_signal": "a reading is less than five times its sensor's error",
+    "low_signal": "a reading is negative, or less than five times its sensor's error",
+    "replicates_differ": "a replicate's C_f or Re is over 10 % from their mean; check each one",
     "over_range": "a reading is beyond its sensor's full scale",
     "bad_samples": "over 1 % of a window's samples were marked bad, and left out",
     "drift": "a reading drifts by over 1 % inside a window",
@@ -82,6 +83,11 @@ def _signal_flags(observed: Observed) -> dict[str, Mask | bool]:
     return flags
 
 
+def _strays(run: Observations) -> Mask:
+    both = np.vstack([run.nominal.cf, run.nominal.re])
+    return np.asarray((np.abs(both / run.spread(run.mean(both)) - 1) > 0.1).any(axis=0))
+
+
 def point_flags(
     observed: Observed,
     reduced: SkinFriction,
@@ -92,6 +98,7 @@ def point_flags(
     run, points = observed.observations, reduced.points
     section, flow = run.section(Draw()), run.nominal
     by_replicate = _signal_flags(observed) | section.flags(flow, roughness)
+    by_replicate["replicates_differ"] = _strays(run)
     flags = {name: run.anywhere(marks) for name, marks in by_replicate.items()}
     over_law = run.mean(flow.cf / section.smooth_cf(flow.re))[0]
     judged = [points[name] for name in ("cf", "delta_u_plus")]

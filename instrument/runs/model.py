@@ -21,9 +21,6 @@ GOOD = 0
 MISSING = 255
 """The quality of an imported cell that was blank or an overload. Drivers have their own codes."""
 
-CURVE = ("re", "cf")
-"""The channels of an already reduced curve. Darcy's `f` may stand for `cf`; none has a unit."""
-
 
 class Samples(NamedTuple):
     """Seconds from the run's start, values as the device gave them, and quality (0 is good)."""
