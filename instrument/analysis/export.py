@@ -31,7 +31,8 @@ def _tables(outcome: Outcome) -> dict[str, _Rows]:
         for result in _results(outcome)
         for row in point_rows(result, parts=True)
     ]
-    return {"runs": runs, "points": points}
+    failures = [] if isinstance(outcome, Result) else [vars(f) for f in outcome.failures]
+    return {"runs": runs, "points": points} | ({"failures": failures} if failures else {})
 
 
 def _columns(rows: _Rows) -> list[str]:

@@ -17,6 +17,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure as MatplotlibFigure
+from matplotlib.font_manager import fontManager
 from matplotlib.patches import Polygon
 from matplotlib.ticker import NullFormatter
 from numpy.typing import ArrayLike, NDArray
@@ -40,7 +41,10 @@ _MARKERS = "osD^vP"
 _DASHES = ("-", "--", ":", "-.")
 _CROWD = 400  # more points than this are drawn small, and as pixels in a vector file
 _DAY = 86400.0
+# DejaVu has no East Asian letters, so whichever of these the computer has stand behind it.
+_FALLBACKS = ("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "PingFang SC", "Noto Sans CJK JP")
 _STYLE: dict[Any, Any] = {
+    "font.family": ["DejaVu Sans", *(f for f in _FALLBACKS if f in fontManager.get_font_names())],
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.titleweight": "bold",

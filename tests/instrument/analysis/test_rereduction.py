@@ -106,3 +106,10 @@ def test_the_notebook_table(imported):
     table = result.table()
     assert table["cf_u95"].tolist() == [point.cf.u95 for point in result.points]
     assert table.attrs["units"]["velocity"] == "m/s"
+
+
+def test_a_workbook_names_the_files_that_failed(imported, tmp_path):
+    tauwall.export(tauwall.compare([*imported, tmp_path / "lost.h5"]), tmp_path / "all.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "all.xlsx")
+    assert book["runs"].max_row == 3
+    assert "lost.h5 does not exist" in book["failures"]["B2"].value
