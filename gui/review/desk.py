@@ -98,6 +98,10 @@ class Desk(QObject):
         document.refresh()
         self.changed.emit()
 
+    def catch_up(self) -> None:
+        if self.current:
+            self.current.catch_up()
+
     def _document_changed(self) -> None:
         if self.sender() is self.current:
             self.changed.emit()

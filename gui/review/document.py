@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from tauwall.gui.errors import sentence
-from tauwall.gui.review.sources import Recipe, Source, stamp
+from tauwall.gui.review.sources import Recipe, Source, stamp, surroundings
 from tauwall.gui.sheets.exporting import free_name
 from tauwall.gui.tasks import Task
 from tauwall.instrument.analysis import (
@@ -21,6 +21,7 @@ from tauwall.instrument.analysis import (
     save_edits,
 )
 from tauwall.instrument.analysis.corrections import corrected
+from tauwall.instrument.present.sheet import Block
 from tauwall.instrument.rig import Rig
 from tauwall.instrument.runs.model import Run
 from tauwall.reduction.errors import InputError
@@ -36,6 +37,7 @@ class Reduced:
     windows: Sequence[Window]
     result: Result | None
     problem: str = ""
+    blocks: Sequence[Block] = ()  # its full sheet's, which are slow to write for many points
 
 
 def _reduce(source: Source, edits: Edits | None, recipes: dict[Path, Recipe]) -> Reduced:
@@ -45,9 +47,13 @@ def _reduce(source: Source, edits: Edits | None, recipes: dict[Path, Recipe]) ->
     try:
         rig = corrected(rig, edits.corrections)
         windows = find_windows(run, rig, edits)
-        return Reduced(run, rig, edits, windows, source.reduce(edits, recipes))
+        result = source.reduce(edits, recipes)
+        return Reduced(run, rig, edits, windows, result, blocks=result.sheet(full=True).blocks)
     except InputError as error:
         return Reduced(run, rig, edits, windows, None, str(error))
+
+
+_THEIRS = "Another program has changed this run's edits, so yours was not made. These are its."
 
 
 class Document(QObject):
@@ -70,6 +76,7 @@ class Document(QObject):
         self._last_good: tuple[list[Edits], int] | None = None
         self._saved = Edits()
         self._stamps = self._stamps_now()
+        self._others = self._others_now()
 
     @property
     def result(self) -> Result | None:
@@ -95,6 +102,20 @@ class Document(QObject):
     def _stamps_now(self) -> object:
         return stamp(self.source.path), stamp(edits_path(self.source.path))
 
+    def _others_now(self) -> object:
+        """The state of the other files that the result rests on."""
+        edits, recipe = self.edits or Edits(), self.source.recipe
+        names = [name for key, name in edits.corrections.items() if key.endswith(".calibration")]
+        names += [edits.smooth, edits_path(edits.smooth)] if edits.smooth else []
+        rig = surroundings([Path(recipe.rig)], (".toml",)) if recipe else {}
+        return [stamp(Path(name)) for name in names if name], rig
+
+    def catch_up(self) -> None:
+        """Reduce again if any of its files has changed."""
+        seen = self._stamps, self._others
+        if not self.task.busy and seen != (self._stamps_now(), self._others_now()):
+            self.refresh()
+
     def refresh(self) -> None:
         """Reduce again. If another program has changed the files, start afresh from them."""
         if self._stamps != self._stamps_now():
@@ -104,10 +125,6 @@ class Document(QObject):
 
     def edit(self, change: Callable[[Edits], Edits]) -> None:
         if (edits := self.edits) is None:
-            return
-        if self._stamps != self._stamps_now():
-            self.refresh()
-            self._news = "Another program has changed this run's edits. These are its; edit again."
             return
         try:
             edited = change(edits)
@@ -144,9 +161,15 @@ class Document(QObject):
 
     def _failed(self, problem: str) -> None:
         self.reduced, self.problem, self.notice = None, problem, ""
+        self._others = self._others_now()
         self.changed.emit()
 
     def _arrived(self, reduced: Reduced) -> None:
+        # Looked at last of all, since the file may have changed while the reduction ran.
+        if self._history and self._stamps != self._stamps_now():
+            self._news = "" if self.is_saved else _THEIRS
+            self.refresh()
+            return
         self.notice, self._news = self._news, ""
         if not self._history:
             self._history, self._saved = [reduced.edits], reduced.edits
@@ -157,6 +180,7 @@ class Document(QObject):
             self.reduced, self.problem = reduced, reduced.problem
             self._last_good = (self._history, self._at) if reduced.result else None
             self._save(reduced)
+        self._others = self._others_now()
         self.changed.emit()
 
     def _save(self, reduced: Reduced) -> None:

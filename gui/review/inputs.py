@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtCore import QMimeData, Qt, Signal
+from PySide6.QtCore import QEvent, QMimeData, Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -43,6 +43,14 @@ class DropPage(QWidget):
 
     def open_files(self, paths: Sequence[Path]) -> None:
         raise NotImplementedError
+
+    def catch_up(self) -> None:
+        """The user has come to this page, or back from another program: files may have changed."""
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Show, QEvent.Type.WindowActivate):
+            self.catch_up()
+        return super().event(event)
 
     def takes(self, path: Path) -> bool:
         """What a page does not take goes to the window."""
@@ -137,19 +145,24 @@ class Form(QWidget):
     def reveal(self, field: QWidget, shown: bool) -> None:
         self.rows[field].setVisible(shown)
 
-    def fold(self, title: str) -> "Form":
-        """A part of the form that stays shut until it is wanted."""
-        inner = Form()
-        opener = button(f"▸  {title}", role="quiet")
-        opener.setStyleSheet("QPushButton { text-align: left; padding-left: 0; }")
-
-        def toggle() -> None:
-            inner.setVisible(inner.isHidden())
-            opener.setText(f"{'▸' if inner.isHidden() else '▾'}  {title}")
-
-        opener.clicked.connect(toggle)
-        self.body.addWidget(opener)
+    def fold(self, title: str) -> "Fold":
+        inner = Fold(title)
+        self.body.addWidget(inner.opener)
         self.body.addWidget(inner)
-        inner.hide()
+        inner.unfold(False)
         inner.changed.connect(self.changed)
         return inner
+
+
+class Fold(Form):
+    """A part of a form that stays shut until it is wanted."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self._title = title
+        self.opener = button("", lambda: self.unfold(self.isHidden()), "quiet")
+        self.opener.setStyleSheet("QPushButton { text-align: left; padding-left: 0; }")
+
+    def unfold(self, is_open: bool = True) -> None:
+        self.setVisible(is_open)
+        self.opener.setText(f"{'▾' if is_open else '▸'}  {self._title}")

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget
 
 from tauwall.gui.context import Context
@@ -12,7 +11,7 @@ from tauwall.gui.review.example import example_run
 from tauwall.gui.review.inputs import DropPage
 from tauwall.gui.review.library import Library
 from tauwall.gui.review.run_view import RunView
-from tauwall.gui.review.sources import Recipe
+from tauwall.gui.review.sources import Recipe, is_table
 from tauwall.gui.review.table_view import TableView
 from tauwall.gui.tasks import Task
 from tauwall.gui.widgets import EmptyView, column
@@ -24,7 +23,6 @@ class ReviewPage(DropPage):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context, self.desk = context, Desk.of(context)
-        self._waiting: list[Path] = []  # tables that came with the one being mapped
         self._making = Task(self)
         self.library = Library(context)
         self.library.setMinimumWidth(200)
@@ -52,12 +50,16 @@ class ReviewPage(DropPage):
         self.library.files_chosen.connect(self.open_files)
         self.library.ticks_changed.connect(self._ticked)
         self.table_view.accepted.connect(self._mapped)
-        self.table_view.cancelled.connect(self._show_desk)
+        self.table_view.cancelled.connect(self._not_mapped)
         self.run_view.columns.clicked.connect(self._map_again)
+        self.run_view.compare_tab.all_wanted.connect(self._tick_all)
         self.desk.changed.connect(self._desk_changed)
         self._context.run_saved.connect(self._run_saved)
 
-    def showEvent(self, event: QShowEvent) -> None:
+    def catch_up(self) -> None:
+        self.desk.catch_up()
+        if self.stack.currentWidget() is self.table_view:
+            self.table_view.catch_up()
         self.library.rescan()
 
     def takes(self, path: Path) -> bool:
@@ -70,11 +72,10 @@ class ReviewPage(DropPage):
         files = [path for path in paths if not path.is_dir() and path.suffix.lower() != ".toml"]
         if files:
             self.library.include(files)
+            unmapped = [path for path in files if not self.desk.can_open(path)]
             if files[1:]:
                 self.library.tick(files)
-            unmapped = [path for path in files if not self.desk.can_open(path)]
             self._open([*unmapped, *files][0])
-            self._waiting = unmapped[1:]
         for path in paths:
             if path.is_dir() and not files:
                 self.library.browse(path)
@@ -93,7 +94,6 @@ class ReviewPage(DropPage):
             self._context.show_error(f"{path.name} is not a run. Drop it together with its table.")
 
     def _open(self, path: Path) -> None:
-        self._waiting = []
         if self.desk.can_open(path):
             self.desk.open(path)
             self._show_desk()
@@ -102,17 +102,30 @@ class ReviewPage(DropPage):
 
     def _map(self, path: Path) -> None:
         self.library.mark_current(path)
-        self.table_view.show_table(path, self.desk.recipes())
+        self.table_view.show_table(path, self.desk.recipes(), self._companions(path))
         self.stack.setCurrentWidget(self.table_view)
 
     def _map_again(self) -> None:
         if self.desk.current:
             self._map(self.desk.current.source.path)
 
+    def _unmapped(self) -> list[Path]:
+        return [path for path in self.library.ticked if not self.desk.can_open(path)]
+
+    def _companions(self, path: Path) -> list[Path]:
+        """The ticked tables that are read alike. One from another folder may have another rig."""
+        others = self._unmapped() if path in self.library.ticked else []
+        return [other for other in others if other.parent == path.parent and other != path]
+
     def _mapped(self, path: Path, recipe: Recipe) -> None:
-        for table in (*self._waiting, path):
+        for table in (*self._companions(path), path):
             self.desk.learn(table, recipe)
         self._open(path)
+        self._ticked()
+
+    def _not_mapped(self) -> None:
+        self.library.tick(list(filter(self.desk.can_open, self.library.ticked)))
+        self._show_desk()
 
     def _show_desk(self) -> None:
         current = self.desk.current
@@ -126,10 +139,18 @@ class ReviewPage(DropPage):
             self.library.include([current.source.path])
             self._show_desk()
 
+    def _tick_all(self) -> None:
+        """Tables are left out of a folder of runs, unless they have been opened as runs."""
+        search = self.library.search.text()
+        listed = [entry.path for entry in self.library.entries if entry.matches(search)]
+        only_tables = all(map(is_table, listed))
+        self.library.tick([path for path in listed if only_tables or self.desk.can_open(path)])
+
     def _ticked(self) -> None:
-        if self.desk.current is None and self.stack.currentWidget() is self.empty:
-            for path in self.library.ticked[:1]:
-                self._open(path)
+        if unmapped := self._unmapped():
+            self._map(unmapped[0])
+        elif self.desk.current is None and self.library.ticked:
+            self._open(self.library.ticked[0])
 
     def _run_saved(self, path: Path) -> None:
         self.library.include([path.resolve()])

@@ -46,6 +46,7 @@ class TablePreview(QWidget):
     def __init__(self, *above: QWidget, unfound: str = "None") -> None:
         super().__init__()
         self.table: Table | None = None
+        self.problem = ""  # why there is no table
         self.choices: dict[str, Choice] = {}
         self.units: dict[str, QLineEdit] = {}
         self._path, self._unfound = Path(), unfound
@@ -66,8 +67,10 @@ class TablePreview(QWidget):
         known = CheckedField("", lambda text: ReadOptions(encoding=text), optional=True)
         self.encoding = self._form.add("Encoding", known, "Such as utf-8 or cp1250")
         self._form.changed.connect(self._pause.start)
-        side = Card("", scrolled(column(*above, self._list, form, None)))
-        side.setFixedWidth(380)
+        fields = column(*above, self._list, form, None)
+        fields.setContentsMargins(0, 0, 4, 0)
+        side = Card("", scrolled(fields))
+        side.setFixedWidth(350)
         rows = Card("Preview", self.grid)
         rows.header.addWidget(self._size)
         self.setLayout(row(side, rows, spacing=10))
@@ -79,12 +82,15 @@ class TablePreview(QWidget):
             self.date_order.choose(options.date_order)
             self.sheet.setText(options.sheet or "")
             self.encoding.setText(options.encoding or "")
+        self._form.unfold(replace(options, columns={}) != ReadOptions())
+        self._list_columns()
         self._read()
 
     def want(self, names: Mapping[str, str], find: Finder) -> None:
         """`names` gives the words for each quantity, and `find` its column if none is chosen."""
         self._wanted, self._find = names, find
-        self._mapping = {name: to for name, to in self._mapping.items() if name in names}
+        if names:
+            self._mapping = {name: to for name, to in self._mapping.items() if name in names}
         self._list_columns()
 
     def options(self) -> ReadOptions:
@@ -93,14 +99,15 @@ class TablePreview(QWidget):
         return ReadOptions(dict(self._mapping), self.sheet.text() or None, encoding, *marks)
 
     def _read(self) -> None:
+        self.problem = ""
         self._size.setText("Reading…")
         plain = replace(self.options(), columns={})
         self._reading.start(partial(read_table, self._path, plain), self._arrived, self._refused)
 
     def _refused(self, problem: str) -> None:
-        self.table = None
+        self.table, self.problem = None, problem
         self._list_columns()
-        self._form.show()
+        self._form.unfold()
         self.failed.emit(problem)
 
     def _arrived(self, table: Table) -> None:
@@ -169,9 +176,7 @@ class TablePreview(QWidget):
                 roles[found.index] = f"✓ {self._wanted[name]}"
         shown = table.columns[:_COLUMNS]
         cells = [map(_cell, table.cells[c.index][:_ROWS].tolist()) for c in shown]
-        rows = [
-            [roles.get(c.index, "–") for c in shown],
-            *map(list, zip(*cells, strict=True)),
-        ]
+        rows = [[roles.get(c.index, "not used") for c in shown]] if self._wanted else []
+        rows += map(list, zip(*cells, strict=True))
         self.grid.show_grid(Grid("", [str(c) for c in shown], rows))
         self._size.setText(f"{len(table):,} rows".replace(",", "\u202f"))

@@ -12,38 +12,43 @@ from tauwall.gui.widgets import EmptyView, Label, column, row
 from tauwall.gui.widgets.choice import Choice
 from tauwall.instrument.analysis import Result, charts
 from tauwall.instrument.analysis.batch import Comparison
-from tauwall.instrument.analysis.describing import HEADINGS, points_grid
+from tauwall.instrument.analysis.describing import HEADINGS
 from tauwall.instrument.present.numbers import shown
 from tauwall.instrument.present.sheet import Block, Chart, Figure, Series, Sheet, Text
 from tauwall.reduction.uncertainty import Estimate
 
 _TWO_TAPS = "A fit along the taps needs three or more. This run has two, so there is none to draw."
 
+_POINTS = "Points"
+_MOST_BUDGETS = 100  # points; of more, only every so many are offered
+_NO_RESULT = "Look at the record under Windows, and at the sizes and sensors under Rig."
+# A drop-down list cannot set a subscript.
+_IN_WORDS = {"k_s": "Sand roughness", "C_f": "Skin friction", "τ_w": "Wall shear"}
+
 
 class ResultTab(SheetView):
     def show_document(self, document: Document, reduced: Reduced) -> None:
         if (result := reduced.result) is None:
-            self.show_sheet(None)
+            self.show_sheet(Sheet("", [], [Text("What to do", [_NO_RESULT])]))
             return
         blocks: list[Block] = [charts.friction_chart([result])]
         blocks += [charts.roughness_chart([result])] if result.regime else []
-        blocks.append(points_grid(result))
+        blocks += [block for block in reduced.blocks if block.title == _POINTS]
         blocks += [Text("Changed after the run", result.changes)] if result.changes else []
         self.show_sheet(Sheet("", [], blocks, result.warnings))
 
 
 class DetailsTab(SheetView):
     def show_document(self, document: Document, reduced: Reduced) -> None:
-        every = reduced.result.sheet(full=True).blocks if reduced.result else ()
-        words = [b for b in every if not isinstance(b, Figure) and b.title != "Points"]
+        words = [b for b in reduced.blocks if not isinstance(b, Figure) and b.title != _POINTS]
         self.show_sheet(Sheet("", [], sorted(words, key=lambda block: block.title != "Method")))
 
 
 def _estimates(result: Result) -> dict[str, tuple[Estimate, str]]:
     """Each result that has a budget, and its value in words."""
-    found = {"k_s": (result.ks, shown(result.ks, 1e6, "µm"))}
+    found = {"k_s": (result.ks, f"k_s = {shown(result.ks, 1e6, 'µm')}")}
     for name, symbol in (("cf", "C_f"), ("delta_u_plus", "ΔU⁺"), ("tau_w", "τ_w")):
-        for point in result.points:
+        for point in result.points[:: len(result.points) // (_MOST_BUDGETS + 1) + 1]:
             estimate, (heading, scale) = point.estimates[name], HEADINGS[name]
             found[f"{symbol} at point {point.number}"] = (
                 estimate,
@@ -68,7 +73,7 @@ class UncertaintyTab(QWidget):
         super().__init__()
         self._result: Result | None = None
         self.quantity = Choice()
-        self.quantity.setMinimumWidth(180)
+        self.quantity.setMinimumWidth(220)
         self.quantity.activated.connect(self._draw)
         self._value = prose("")
         self.view = SheetView()
@@ -79,8 +84,8 @@ class UncertaintyTab(QWidget):
     def show_document(self, document: Document, reduced: Reduced) -> None:
         self._result = reduced.result
         names = _estimates(reduced.result) if reduced.result else {}
-        # A drop-down list cannot set a subscript.
-        self.quantity.offer({n.replace("_", ""): n for n in names}, self.quantity.currentData())
+        words = {_IN_WORDS.get(name[:3], name[:3]) + name[3:]: name for name in names}
+        self.quantity.offer(words, self.quantity.currentData())
         self._draw()
 
     def _draw(self) -> None:

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QLayout, QWidget
 
 from tauwall.gui.context import Context
 from tauwall.gui.review.document import Document, Reduced
+from tauwall.gui.review.drafts import Drafts
 from tauwall.gui.review.inputs import SETTINGS_FILES, FileField
 from tauwall.gui.sheets.view import prose
 from tauwall.gui.widgets import (
@@ -60,7 +61,9 @@ class RigTab(QWidget):
         self._original: dict[str, Any] = {}
         self.fields: dict[str, CheckedField | Choice | FileField] = {}
         self._notes: dict[str, Label] = {}
+        self.drafts = Drafts(self)
         self._body = column(spacing=10)
+        self._body.setContentsMargins(0, 0, 4, 0)
         self.setLayout(column(scrolled(self._body)))
 
     def show_document(self, document: Document, reduced: Reduced) -> None:
@@ -74,15 +77,13 @@ class RigTab(QWidget):
             self._fill(field, corrections.get(key, was), key in corrections)
             self._notes[key].setText(f"Recorded as {_as_text(was) or 'not given'}")
             self._notes[key].setVisible(key in corrections)
-        self.k.setText(reduced.edits.k or "")
+        self.drafts.fill(self.k, reduced.edits.k or "")
         with QSignalBlocker(self.subtract_rest):
             self.subtract_rest.setChecked(reduced.edits.subtract_rest)
 
     def _fill(self, field: CheckedField | Choice | FileField, value: Any, edited: bool) -> None:
         if isinstance(field, CheckedField):
-            if not (field.edit.hasFocus() and field.edit.isModified()):
-                field.setText(_as_text(value))
-                field.edit.setCursorPosition(0)
+            self.drafts.fill(field, _as_text(value))
             return
         with QSignalBlocker(field):
             if isinstance(field, Choice):
@@ -95,10 +96,13 @@ class RigTab(QWidget):
         self._original = dotted(tomllib.loads(rig.text))
         self._original |= {f"section.{name}": v for name, v in rig.section.options.items()}
         self.fields, self._notes = {}, {}
+        self.drafts.forget()
         clear(self._body)
         water = _table()
-        self._text(water, "water.salinity", "Salinity", "Fresh if blank; the sea is 35 g/kg")
-        self._text(water, "water.temperature", "Temperature", "Used if the run has no reading")
+        self._text(water, "water.salinity", "Salinity", "The sea's is 35 g/kg", "fresh water")
+        self._text(
+            water, "water.temperature", "Temperature", "Used if the run has no reading", "as read"
+        )
         left = column(
             Card(rig.section.section_type.title, self._section(rig)),
             Card("Water", water),
@@ -110,8 +114,8 @@ class RigTab(QWidget):
             self._sensor(name) for name in reduced.run.channels if name not in ("re", "cf", "f")
         ]
         halves = row(spacing=10)
-        halves.addLayout(left, 1)
-        halves.addLayout(column(*sensors, None, spacing=10), 1)
+        halves.addLayout(left, 5)
+        halves.addLayout(column(*sensors, None, spacing=10), 4)
         self._body.addWidget(prose(_ADVICE, "muted"))
         self._body.addLayout(halves, 1)
 
@@ -120,7 +124,7 @@ class RigTab(QWidget):
         has_positions = _POSITIONS in self._original
         for name, size in section.sizes.items():
             if not (name == "tap_spacing" and has_positions):
-                self._text(table, f"section.{name}", _title(name), size.meaning)
+                self._text(table, f"section.{name}", _title(name), size.meaning, "not given")
         if has_positions:
             self._text(table, _POSITIONS, "Tap positions", "From upstream, parted by semicolons")
         for name, options in section.options.items():
@@ -136,8 +140,8 @@ class RigTab(QWidget):
     def _sensor(self, name: str) -> Card:
         table, prefix = _table(), f"sensors.{name}"
         limit = "Its 95 % limit: 0.25 % FS, 0.2 % reading, 0.5 K, or a sum of them"
-        self._text(table, f"{prefix}.accuracy", "Accuracy", limit)
-        self._text(table, f"{prefix}.full_scale", "Full scale", "The top of its range")
+        self._text(table, f"{prefix}.accuracy", "Accuracy", limit, "taken as exact")
+        self._text(table, f"{prefix}.full_scale", "Full scale", "The top of its range", "not given")
         file, key = (
             FileField(self._context, "rigs", SETTINGS_FILES, "Use another…"),
             f"{prefix}.calibration",
@@ -153,9 +157,8 @@ class RigTab(QWidget):
         k = self.k = QuantityField(
             "length", optional=True, placeholder="the sand roughness", tooltip=about
         )
-        k.edit.editingFinished.connect(
-            lambda: None if k.problem() else self._edit(lambda e: e.updated(k=k.text() or None))
-        )
+        k.setAccessibleName("k")
+        self.drafts.watch(k, lambda: self._edit(lambda e: e.updated(k=k.text() or None)))
         self.subtract_rest = QCheckBox("Subtract the readings at rest")
         tip(self.subtract_rest, "For a table whose sensors were not zeroed when it was logged")
         self.subtract_rest.toggled.connect(
@@ -177,7 +180,7 @@ class RigTab(QWidget):
 
     def _text(self, table: QGridLayout, key: str, name: str, about: str, usual: str = "") -> None:
         field = CheckedField(check=partial(self._check, key), optional=True, placeholder=usual)
-        field.edit.editingFinished.connect(lambda: self._typed(key, field))
+        self.drafts.watch(field, lambda: self._correct(key, _as_value(key, field.text())))
         self._add(table, key, name, field, about)
 
     def _check(self, key: str, text: str) -> None:
@@ -188,11 +191,6 @@ class RigTab(QWidget):
             except InputError as error:
                 cause = str(error).splitlines()[0].rpartition("as corrected: ")[2]
                 raise InputError(cause.removeprefix(f"{key}: ")) from None
-
-    def _typed(self, key: str, field: CheckedField) -> None:
-        if field is self.fields.get(key) and not field.problem():
-            field.edit.setModified(False)
-            self._correct(key, _as_value(key, field.text()))
 
     def _correct(self, key: str, value: Any) -> None:
         """None, or the value as it was recorded, takes the correction away."""

@@ -5,25 +5,26 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from tauwall.gui.context import Context
+from tauwall.gui.review.baseline import ABOUT, BaselineChoice
 from tauwall.gui.review.desk import Desk
 from tauwall.gui.review.document import Document
-from tauwall.gui.review.inputs import RUN_FILES
 from tauwall.gui.review.library import Library
 from tauwall.gui.review.result_tabs import CompareTab, DetailsTab, ResultTab, UncertaintyTab
 from tauwall.gui.review.rig_tab import RigTab
 from tauwall.gui.review.windows_tab import WindowsTab
 from tauwall.gui.sheets.exporting import Export, ExportButtons
 from tauwall.gui.sheets.glossary import explain
+from tauwall.gui.sheets.veil import WORKING, Veil
 from tauwall.gui.sheets.view import prose
 from tauwall.gui.sheets.wording import on_screen
 from tauwall.gui.studies.titles import FIT, SHIP
 from tauwall.gui.tasks import Task
 from tauwall.gui.widgets import Banner, Card, Label, button, column, row, tip
-from tauwall.gui.widgets.choice import Choice
 from tauwall.instrument.analysis import Edits, Result, edits_path
 from tauwall.instrument.analysis.batch import Comparison
 from tauwall.instrument.analysis.describing import headline
@@ -31,11 +32,8 @@ from tauwall.instrument.analysis.export import export
 from tauwall.instrument.present.sheet import Sheet
 from tauwall.instrument.runs.saving import save_run
 
-_BROWSE = "?"
 _FORMATS = {"CSV": ".csv", "Excel": ".xlsx", "JSON": ".json", "HDF5": ".h5"}
-_BASELINE = (
-    "A run of a smooth surface on the same rig. It takes the rig's own bias out of ΔU⁺ and k_s."
-)
+_BLINK = 150  # milliseconds: a new result that comes sooner replaces the old without a flicker
 
 
 def _tables(outcome: Result | Comparison) -> list[Export]:
@@ -60,8 +58,7 @@ class RunView(QWidget):
         self.title, self.answer = prose("", "muted"), prose("", "answer")
         self.simulated = tip(Label("SIMULATED", "pill", tone="warning"), "Not a measurement.")
         self.state = Label(role="small")
-        self.baseline = tip(Choice(), _BASELINE)
-        self.baseline.setFixedWidth(230)
+        self.baseline = BaselineChoice(context, library)
         self.undo = button("Undo", self._undo, "quiet", "Take back the last edit (Ctrl+Z)")
         self.redo = button("Redo", self._redo, "quiet", "Make that edit again")
         self.columns = button("Columns…", role="quiet", tooltip="Change how this table is read.")
@@ -69,7 +66,11 @@ class RunView(QWidget):
         self.banner = Banner(closable=False)
         self.result_tab, self.windows_tab = ResultTab(), WindowsTab()
         self.uncertainty_tab, self.rig_tab = UncertaintyTab(), RigTab(context)
-        self.compare_tab = CompareTab()
+        self.details_tab, self.compare_tab = DetailsTab(), CompareTab()
+        shown = self.result_tab, self.uncertainty_tab, self.details_tab, self.compare_tab
+        self.veils: dict[QWidget, Veil] = {tab: Veil(tab) for tab in shown}
+        self._drafts = self.windows_tab.drafts, self.rig_tab.drafts
+        self._blink = QTimer(self, singleShot=True, interval=_BLINK)
         self.tabs = QTabWidget()
         self._lay_out()
         self._connect()
@@ -78,7 +79,7 @@ class RunView(QWidget):
         names = column(self.title, self.answer, spacing=3)
         top = row(names, column(None, self.simulated, None), self.exports, spacing=12)
         top.setStretch(0, 1)
-        baseline = tip(Label("Smooth baseline", "muted"), _BASELINE)
+        baseline = tip(Label("Smooth baseline", "muted"), ABOUT)
         edits = row(baseline, self.baseline, self.columns, None, self.state, self.undo, self.redo)
         header = Card("", top, edits)
         header.body.setContentsMargins(14, 8, 12, 8)
@@ -88,7 +89,7 @@ class RunView(QWidget):
             "Windows": self.windows_tab,
             "Uncertainty": self.uncertainty_tab,
             "Rig": self.rig_tab,
-            "Details": DetailsTab(),
+            "Details": self.details_tab,
             "Compare": self.compare_tab,
         }.items():
             tab.setContentsMargins(0, 8, 0, 0)
@@ -106,11 +107,12 @@ class RunView(QWidget):
 
     def _connect(self) -> None:
         self._desk.changed.connect(self.refresh)
-        self._desk.busy_changed.connect(self._show_state)
-        self._library.listed.connect(self._offer_baselines)
+        self._desk.busy_changed.connect(self._work_changed)
+        self._comparing.busy_changed.connect(self._work_changed)
+        self._blink.timeout.connect(self._show_state)
+        for drafts in self._drafts:
+            drafts.changed.connect(self._show_state)
         self._library.ticks_changed.connect(self._ticks_changed)
-        self.compare_tab.all_wanted.connect(self._tick_all)
-        self.baseline.activated.connect(self._baseline_chosen)
         self.tabs.currentChanged.connect(self._draw_tab)
         QShortcut(QKeySequence.StandardKey.Undo, self).activated.connect(self._undo)
         QShortcut(QKeySequence.StandardKey.Redo, self).activated.connect(self._redo)
@@ -127,16 +129,14 @@ class RunView(QWidget):
         self.title.setText(
             "  ·  ".join(word for word in words if word != document.source.path.stem)
         )
-        self.answer.setText(
-            headline(result) if result else "No result" if document.problem else "Reading…"
-        )
-        tip(self.answer, explain(self.answer.text()))
         self.simulated.setVisible(result.simulated if result else bool(run and run.simulated))
         self.columns.setVisible(document.source.recipe is not None)
-        self._onward.setEnabled(bool(result and result.regime))
-        self.tabs.setVisible(run is not None or self.tabs.currentWidget() is self.compare_tab)
+        is_comparing = self.tabs.currentWidget() is self.compare_tab
+        self.tabs.setVisible(run is not None or is_comparing)
+        for index in range(self.tabs.indexOf(self.compare_tab)):  # they still hold the last run
+            self.tabs.setTabEnabled(index, run is not None or not is_comparing)
         self._show_problem(document)
-        self._offer_baselines()
+        self.baseline.refresh()
         self._drawn.clear()
         self._draw_tab()
 
@@ -148,12 +148,35 @@ class RunView(QWidget):
             text = on_screen(document.problem or document.notice)
             self.banner.say(text, "error" if document.problem else "warning")
 
+    def _work_changed(self) -> None:
+        if self._desk.busy or self._comparing.busy:
+            self._blink.start()
+        self._show_state()
+
+    def _advice(self) -> str:
+        return next(filter(None, (drafts.advice() for drafts in self._drafts)), "")
+
+    def _show_answer(self, document: Document) -> None:
+        """A result gives way while an edit is being typed, or is slow to be worked out."""
+        result, is_slow = document.result, not self._blink.isActive()
+        is_stale = self._desk.busy and is_slow
+        answer = headline(result) if result else "No result" if document.problem else "Reading…"
+        if is_stale and document.reduced:
+            answer = WORKING
+        self.answer.say(self._advice() or answer, "warning" if self._advice() else "")
+        tip(self.answer, explain(self.answer.text()))
+        for tab, veil in self.veils.items():
+            is_comparing = tab is self.compare_tab and self._comparing.busy and is_slow
+            veil.cover(is_stale or is_comparing)
+        self._onward.setEnabled(bool(result and result.regime) and not self._advice())
+
     def _show_state(self) -> None:
         if (document := self._desk.current) is None:
             return
+        self._show_answer(document)
         saved = "Edits saved beside the run" if document.is_saved else "Edits not saved"
         edited = document.edits not in (None, Edits())
-        self.state.setText("Working…" if self._desk.busy else saved if edited else "")
+        self.state.setText(WORKING if self._desk.busy else saved if edited else "")
         tip(self.state, str(edits_path(document.source.path)))
         self.undo.setEnabled(document.can_undo)
         self.redo.setEnabled(document.can_redo)
@@ -165,7 +188,7 @@ class RunView(QWidget):
         if self.tabs.currentWidget() is self.compare_tab:
             if comparison and comparison.results and not self._comparing.busy:
                 self.exports.offer("comparison", comparison.sheet, _tables(comparison))
-        elif result and not self._desk.busy:
+        elif result and not (self._desk.busy or self._advice()):
             others = _tables(result)
             if self._desk.current and self._desk.current.source.recipe:
                 bare = replace(result.run, path=None)
@@ -186,38 +209,6 @@ class RunView(QWidget):
                 tab.show_document(document, document.reduced)
         self._show_state()
 
-    def _offer_baselines(self) -> None:
-        document = self._desk.current
-        if document is None or self.baseline.view().isVisible():
-            return
-        edits, kind = document.edits, document.reduced and document.reduced.rig.kind
-        chosen = str(Path(edits.smooth).resolve()) if edits and edits.smooth else ""
-        own, options = document.source.path, {"None: the smooth law alone": ""}
-        for entry in self._library.entries:
-            is_neighbour = not entry.kind and entry.path.parent == own.parent
-            if entry.path != own and (entry.kind == kind or is_neighbour):
-                name = entry.path.name
-                text = name if entry.title in (name, entry.path.stem) else f"{entry.title} ({name})"
-                options[str(entry.path) if text in options else text] = str(entry.path)
-        if chosen not in options.values():
-            options[f"{Path(chosen).parent.name}/{Path(chosen).name}"] = chosen
-        self.baseline.offer(options | {"Another file…": _BROWSE}, chosen)
-        self.baseline.setEnabled(edits is not None)
-
-    def _baseline_chosen(self) -> None:
-        chosen, document = self.baseline.currentData(), self._desk.current
-        if document is None:
-            return
-
-        def use(path: str | None) -> None:
-            document.edit(lambda edits: edits.updated(smooth=path))
-
-        if chosen == _BROWSE:
-            self._offer_baselines()
-            self._context.ask_open("Smooth baseline", "review", RUN_FILES, lambda p: use(str(p[0])))
-        else:
-            use(chosen or None)
-
     def _undo(self) -> None:
         if self._desk.current:
             self._desk.current.undo()
@@ -229,11 +220,6 @@ class RunView(QWidget):
     def _to_ship(self) -> None:
         self._desk.send_to_ship("run")
         self._context.go_to(SHIP)
-
-    def _tick_all(self) -> None:
-        search = self._library.search.text()
-        listed = [entry.path for entry in self._library.entries if entry.matches(search)]
-        self._library.tick(list(filter(self._desk.can_open, listed)))
 
     def _ticks_changed(self) -> None:
         count = len(self._library.ticked)
@@ -247,12 +233,14 @@ class RunView(QWidget):
 
     def _compare(self) -> None:
         if ticked := self._library.ticked:
-            self._comparing.start(
-                self._desk.comparing(ticked), self._compared, self.banner.show_error
-            )
+            self._comparing.start(self._desk.comparing(ticked), self._compared, self._not_compared)
         else:
             self._comparing.cancel()
             self._compared(None)
+
+    def _not_compared(self, problem: str) -> None:
+        self._compared(None)
+        self.banner.show_error(problem)
 
     def _compared(self, comparison: Comparison | None) -> None:
         self.compare_tab.show_comparison(comparison)

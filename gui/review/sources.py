@@ -1,8 +1,12 @@
 """Run files and tables, read and reduced as the command line does it. No widgets here."""
 
 import json
+import os
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 
 from tauwall.instrument.analysis import Edits, Result, load_edits, load_run, reduce_run
@@ -14,6 +18,7 @@ from tauwall.instrument.tables import ReadOptions
 from tauwall.reduction.errors import InputError
 
 Stamp = tuple[int, int] | None
+_MOST_NEIGHBOURS = 500
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,16 @@ def stamp(path: Path) -> Stamp:
     except OSError:
         return None
     return status.st_mtime_ns, status.st_size
+
+
+def surroundings(paths: Iterable[Path], suffixes: tuple[str, ...]) -> dict[Path, Stamp]:
+    """The state of these files. A settings file names others, so its neighbours count too."""
+    files = list(paths)
+    for folder in {path.parent for path in files if path.suffix.lower() == ".toml"}:
+        with suppress(OSError), os.scandir(folder) as entries:
+            names = [entry.name for entry in islice(entries, _MOST_NEIGHBOURS)]
+            files += [folder / name for name in names if name.lower().endswith(suffixes)]
+    return {path: stamp(path) for path in files}
 
 
 @lru_cache(maxsize=8)

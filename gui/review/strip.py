@@ -57,6 +57,8 @@ class _Shading(pg.GraphicsObject):
         font.setPixelSize(11)
         painter.setFont(font)
         painter.setPen(QColor(colours().muted))
+        frame = to_screen.mapRect(view)
+        free = frame.left()  # where the last name ended
         for span in self.spans:
             start, end = max(span.start, view.left()), min(span.end, view.right())
             if start > end:
@@ -69,8 +71,11 @@ class _Shading(pg.GraphicsObject):
             else:
                 hatch = faint(colours().muted, 230 if chosen else 120)
                 painter.fillRect(area, QBrush(hatch, Qt.BrushStyle.BDiagPattern))
-            if area.width() > painter.fontMetrics().horizontalAdvance(span.name):
-                painter.drawText(area, Qt.AlignmentFlag.AlignHCenter, span.name)
+            width = painter.fontMetrics().horizontalAdvance(span.name)
+            place = QRectF(area.center().x() - width / 2, area.top() + 2, width + 1, 16)
+            if area.width() > width / 3 and free < place.left() < frame.right() - width:
+                painter.drawText(place, span.name)
+                free = place.right() + 4
 
 
 class Strip(Plot):
@@ -125,7 +130,8 @@ class Strip(Plot):
         self._redraw()
 
     def show_spans(self, spans: Sequence[Span], selected: int) -> None:
-        self.shading.spans, self.shading.selected = spans, selected
+        self.shading.spans = sorted(spans, key=lambda span: span.start)
+        self.shading.selected = selected
         self.shading.update()
         if not any(edge.moving for edge in self.edges):
             self._hold(next((span for span in spans if span.index == selected), None))

@@ -1,5 +1,8 @@
 """Opening a table: which rig it came from, and which column is which."""
 
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QTimer, Signal
@@ -12,7 +15,7 @@ from tauwall.gui.review.sources import Recipe, Source
 from tauwall.gui.sheets.view import prose
 from tauwall.gui.sheets.wording import on_screen
 from tauwall.gui.tasks import Task
-from tauwall.gui.widgets import Banner, button, column, row
+from tauwall.gui.widgets import Banner, button, column, row, tip
 from tauwall.instrument.rig import Rig, load_rig
 from tauwall.instrument.runs import matching
 from tauwall.instrument.tables import Column, ReadOptions, Table
@@ -71,36 +74,46 @@ class TableView(QWidget):
         self.preview.changed.connect(self._changed)
         self.preview.failed.connect(self._refuse)
 
-    def show_table(self, path: Path, recipes: dict[Path, Recipe]) -> None:
+    def show_table(self, path: Path, recipes: dict[Path, Recipe], alike: Sequence[Path]) -> None:
         """Start from its own recipe, or else from a neighbour's, or the rig file beside it."""
         neighbours = [recipe for other, recipe in recipes.items() if other.parent == path.parent]
         recipe = recipes.get(path) or (neighbours[-1] if neighbours else None)
         rigs = [recipe and Path(recipe.rig), path.parent / "rig.toml", self._context.rig_path]
         self.path = path
-        self._title.setText(f"Open {path.name}")
+        more = f", and {len(alike)} more in the same way" if alike else ""
+        self._title.setText(f"Open {path.name}{more}")
+        tip(self._title, "\n".join(other.name for other in alike))
         self.preview.show_file(path, recipe.options if recipe else ReadOptions())
         self.rig.choose([rig for rig in rigs if rig and rig.is_file()][:1])
+
+    def catch_up(self) -> None:
+        """The rig may have been made under Set up meanwhile, or mended."""
+        if not self.open.isEnabled():
+            self.rig.choose([self.rig.path or self._context.rig_path])
 
     def _recipe(self) -> Recipe:
         return Recipe(str(self.rig.path), self.preview.options())
 
     def _rig_changed(self) -> None:
-        if self.rig.path:
-            try:
-                rig = load_rig(self.rig.path)
-            except (InputError, OSError):
-                pass  # trying the table says what is wrong
-            else:
-                self.preview.want(_quantities(rig), lambda table, name: _finder(rig, table, name))
+        rig = None
+        with suppress(InputError, OSError):  # trying the table says what is wrong
+            rig = load_rig(self.rig.path) if self.rig.path else None
+        if rig:
+            self.preview.want(_quantities(rig), partial(_finder, rig))
+        else:
+            self.preview.want({}, Table.find)
         self._changed()
 
     def _changed(self) -> None:
         self.open.setEnabled(False)
+        self.banner.say("Reading…")
         self._trying.cancel()
         self._pause.start()
 
     def _try(self) -> None:
-        if self.rig.path is None:
+        if self.preview.problem:
+            self._refuse(self.preview.problem)
+        elif self.rig.path is None:
             advice = "Choose the rig file that goes with this table, or make one under Set up."
             self.banner.say(advice, "info", (SET_UP, lambda: self._context.go_to(SET_UP)))
         elif self.preview.table is not None:

@@ -1,5 +1,6 @@
 """A run's windows by point, each with a tick that keeps it in the result."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
@@ -36,7 +37,7 @@ class WindowList(QTreeWidget):
         self.itemChanged.connect(self._ticked)
         self.currentItemChanged.connect(self._moved)
 
-    def show_windows(self, windows: Sequence[Window], reasons: Sequence[str]) -> None:
+    def show_windows(self, windows: Sequence[Window], reasons: Sequence[str], timed: bool) -> None:
         """`reasons` say why each window enters no result, where it does not."""
         with QSignalBlocker(self):
             if [(w.name, is_optional(w)) for w in windows] != [
@@ -46,7 +47,10 @@ class WindowList(QTreeWidget):
             self._windows = windows
             for leaf, window, reason in zip(self.leaves, windows, reasons, strict=True):
                 taps = " taps {}–{}".format(*window.taps) if window.taps else ""
-                leaf.setText(0, f"{window.name}{taps}{f'  {reason}' if reason else ''}")
+                times = f"{window.start:.0f}–{window.end:.0f} s" if timed else ""
+                name = window.name if leaf.parent() else _group(window)
+                leaf.setText(0, f"{name}{taps}   {reason or times}".strip())
+                leaf.setToolTip(0, leaf.text(0) if reason or taps else "")
                 if is_optional(window):
                     leaf.setCheckState(0, State.Unchecked if window.left_out else State.Checked)
             for parent in dict.fromkeys(filter(None, (leaf.parent() for leaf in self.leaves))):
@@ -60,11 +64,12 @@ class WindowList(QTreeWidget):
     def _build(self, windows: Sequence[Window]) -> None:
         self.clear()
         parents: dict[str, QTreeWidgetItem] = {}
-        self.leaves = []
+        sizes, self.leaves = Counter(map(_group, windows)), []
+        self.setRootIsDecorated(len(sizes) < len(windows))
         for index, window in enumerate(windows):
-            if (name := _group(window)) not in parents:
+            if sizes[name := _group(window)] > 1 and name not in parents:
                 parents[name] = QTreeWidgetItem(self, [name])
-            self.leaves.append(QTreeWidgetItem(parents[name]))
+            self.leaves.append(QTreeWidgetItem(parents.get(name, self.invisibleRootItem())))
             self.leaves[-1].setData(0, _INDEX, index)
         self.expandAll()
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from PySide6.QtWidgets import QMenu, QWidget
 
 from tauwall.gui.review.document import Document, Reduced
+from tauwall.gui.review.drafts import Drafts
 from tauwall.gui.review.strip import Span, Strip
 from tauwall.gui.review.window_list import WindowList, is_optional
 from tauwall.gui.sheets.exporting import MENU_BUTTON
@@ -67,6 +68,9 @@ class WindowsTab(QWidget):
         self.strips = Strip(), Strip()
         self.list = WindowList()
         self.start, self.end = (CheckedField(check=parse_number, optional=True) for _ in range(2))
+        self.start.setAccessibleName("From")
+        self.end.setAccessibleName("To")
+        self.drafts = Drafts(self)
         self._hint = Label(role="small", wrap=True)
         self._adder = button("Add", role="quiet", tooltip="Add a window in the middle of the view.")
         self._adder.setStyleSheet(MENU_BUTTON)
@@ -103,7 +107,7 @@ class WindowsTab(QWidget):
         self.list.picked.connect(self._zoom_to)
         self.list.toggled.connect(self._include)
         for field in (self.start, self.end):
-            field.edit.editingFinished.connect(self._typed)
+            self.drafts.watch(field, self._typed)
         menu = QMenu(self)
         menu.addAction("As a new point", lambda: self._add(None))
         menu.addAction("As a replicate of the selected point", self._add_replicate)
@@ -121,7 +125,7 @@ class WindowsTab(QWidget):
         judged = reduced.result.windows if reduced.result else reduced.windows
         reasons = [window.left_out for window in judged]
         self._spans = _spans(reduced.windows, reasons, timed)
-        self.list.show_windows(reduced.windows, reasons)
+        self.list.show_windows(reduced.windows, reasons, timed)
         self._hint.setText(_DRAG if timed else _FIXED)
         for part in (self._times, self._adder):
             part.setVisible(timed)
@@ -165,8 +169,8 @@ class WindowsTab(QWidget):
             strip.show_spans(self._spans, index)
         window = self._window()
         self._times.setEnabled(window is not None and is_optional(window))
-        self.start.setText(f"{window.start:.8g}" if window else "")
-        self.end.setText(f"{window.end:.8g}" if window else "")
+        self.drafts.fill(self.start, f"{window.start:.8g}" if window else "")
+        self.drafts.fill(self.end, f"{window.end:.8g}" if window else "")
         if window:
             self.list.select(index)
 
@@ -196,13 +200,17 @@ class WindowsTab(QWidget):
 
     def _typed(self) -> None:
         fields = (self.start, self.end)
-        window = self._window()
-        if window and all(field.text() and not field.problem() for field in fields):
-            start, end = (
-                parse_number(field.text()) if field.text() != f"{old:.8g}" else old
-                for field, old in zip(fields, (window.start, window.end), strict=True)
-            )
-            self._move(self._selected, start, end)
+        if (window := self._window()) is None:
+            return
+        if not all(field.text() and not field.problem() for field in fields):
+            raise InputError("Give both times.")
+        start, end = (
+            parse_number(field.text()) if field.text() != f"{old:.8g}" else old
+            for field, old in zip(fields, (window.start, window.end), strict=True)
+        )
+        if end <= start:
+            raise InputError("It must end after it starts.")
+        self._move(self._selected, start, end)
 
     def _add_replicate(self) -> None:
         if window := self._window():

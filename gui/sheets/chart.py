@@ -52,6 +52,7 @@ class ChartView(QWidget):
                 self._colour_bar = draw_patches(self.plot, figure)
         if self._colour_bar is not None:
             self.plot.getPlotItem().layout.addItem(self._colour_bar, 2, 5)
+        self.plot.setAntialiasing(isinstance(figure, PatchMap))
         movable = isinstance(figure, Chart | Image)
         self.plot.box.setMouseEnabled(movable, movable)
         bars = len(figure.labels) if isinstance(figure, Bars) else 0

@@ -47,11 +47,12 @@ def draw_bars(plot: Plot, bars: Bars) -> None:
         pen = pg.mkPen(colours().text, width=1.2)
         plot.addItem(pg.PlotCurveItem(ends, np.repeat(places, 2), connect="pairs", pen=pen))
     digits = max(2 - int(np.floor(np.log10(np.abs(values).max(initial=0.0) or 1.0))), 0)
+    unit = " %" if bars.value_label.endswith(("(%)", "[%]")) else ""
     for name, value, place in zip(bars.labels, floats(bars.values), places, strict=False):
-        number = f"{value:.{digits}f}".replace("-", "−") if np.isfinite(value) else "–"
-        left = low + (high - low) * 0.02
+        number = f"{value:.{digits}f}{unit}".replace("-", "−") if np.isfinite(value) else "–"
+        left = low + (high - low) * 0.028
         plot.addItem(_words(f"{name}:  {number}", colours().text, left, place + 0.16, (0, 0.87)))
-    plot.frame((low, high), (-max(values.size, 1) + 0.6, 0.85))
+    plot.frame((low, high), (-max(values.size, 4) + 0.6, 0.85))
 
 
 def _shades(name: str) -> Any:

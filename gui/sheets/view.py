@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QBoxLayout, QGridLayout, QLayout, QWidget
 from tauwall.gui.sheets.chart import HOW_TO_ZOOM, ChartView
 from tauwall.gui.sheets.glossary import explain
 from tauwall.gui.sheets.grid import GridView
+from tauwall.gui.sheets.lettering import text_width
 from tauwall.gui.sheets.wording import on_screen
 from tauwall.gui.widgets import Banner, Card, Label, clear, column, row, scrolled, tip
 from tauwall.instrument.present.sheet import (
@@ -61,9 +62,10 @@ class Warnings(Banner):
 def _facts(facts: Facts) -> QLayout:
     layout = QGridLayout()
     layout.setHorizontalSpacing(20)
-    for index, (name, value) in enumerate(facts.rows):
-        label = prose(name, "muted")
-        label.setFixedWidth(190)
+    labels = [prose(name, "muted") for name, _ in facts.rows]
+    widest = max((text_width(label.font(), label.text()) for label in labels), default=0)
+    for index, (label, (_, value)) in enumerate(zip(labels, facts.rows, strict=True)):
+        label.setFixedWidth(min(round(widest) + 12, 220))
         for place, each in enumerate((label, prose(value))):
             each.setAlignment(Qt.AlignmentFlag.AlignTop)
             layout.addWidget(each, index, place)
@@ -113,6 +115,7 @@ class SheetView(QWidget):
         self.grids: list[GridView] = []
         self._pairs: list[QBoxLayout] = []
         self._body = column(spacing=10)
+        self._body.setContentsMargins(0, 0, 4 * scrolls, 0)
         self.area = scrolled(self._body) if scrolls else None
         self.setLayout(column(self.area) if self.area else self._body)
         self.show_sheet(sheet)

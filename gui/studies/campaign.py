@@ -7,6 +7,7 @@ from pathlib import Path
 import tomlkit
 
 from tauwall.gui.context import Context
+from tauwall.gui.review.desk import Desk
 from tauwall.gui.review.inputs import (
     RUN_FILES,
     SETTINGS_FILES,
@@ -64,6 +65,7 @@ class CampaignPage(StudyPage):
         self._new.add("", button("Save the campaign…", context.guarded(self._ask_name)))
         self._add_disk()
         self.subject.currentIndexChanged.connect(self._subject_chosen)
+        Desk.of(context).changed.connect(self.inputs_changed)  # one of its runs may be edited
         self._subject_chosen()
         self.when_empty(
             "Open a campaign",
@@ -93,7 +95,7 @@ class CampaignPage(StudyPage):
             self.file.choose(paths[:1])
         else:
             self.parts["runs"].choose(paths[:1])
-            self._new.show()
+            self._new.unfold()
 
     def open_example(self) -> None:
         self.make(campaign_example, lambda file: self.open_files([file]))
@@ -108,6 +110,7 @@ class CampaignPage(StudyPage):
     def save(self, path: Path) -> None:
         named = {key: relative_name(f.path, path.parent) for key, f in self.parts.items() if f.path}
         write_text(path, tomlkit.dumps({"format_version": 1, "name": path.stem} | named))
+        self._new.unfold(False)
         self.file.choose([path])
 
     def job(self) -> Job | None:

@@ -7,18 +7,22 @@ from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from tauwall.gui.context import Context
 from tauwall.gui.errors import sentence
-from tauwall.gui.review.inputs import DropPage, Form
+from tauwall.gui.review.desk import Desk
+from tauwall.gui.review.inputs import DropPage, FileField, Form
+from tauwall.gui.review.sources import surroundings
 from tauwall.gui.sheets import SheetView
 from tauwall.gui.sheets.exporting import Export, ExportButtons
+from tauwall.gui.sheets.veil import Veil
 from tauwall.gui.sheets.wording import on_screen
 from tauwall.gui.tasks import Task
 from tauwall.gui.widgets import Banner, Card, CheckedField, EmptyView, Label, column, row, scrolled
 from tauwall.gui.widgets.panels import Action
+from tauwall.instrument.analysis.batch import TABLE_SUFFIXES
+from tauwall.instrument.analysis.reducing import RUN_SUFFIXES
 from tauwall.instrument.files import write_text
 from tauwall.instrument.present.sheet import Sheet
 from tauwall.instrument.units import parse_number
@@ -35,6 +39,14 @@ class Outcome(Protocol):
 
 
 Job = Callable[[], Outcome]
+
+
+class NotReadyError(Exception):
+    """An input is itself being worked out, and will say when it has changed."""
+
+
+class NotGivenError(InputError):
+    """The next thing to fill in, which is no fault of the user's."""
 
 
 def typed(field: CheckedField) -> str | None:
@@ -76,13 +88,15 @@ class StudyPage(DropPage):
         self.form, self.view = Form(), SheetView()
         self.exports = ExportButtons(context)
         self.banner = Banner(closable=False)
-        self._state = Label(role="small")
+        self._files: object = None
         self._empty, self._blank = QWidget(), QWidget()
-        self.stack = QStackedWidget()
+        self._shown = QStackedWidget()
         for part in (self._blank, self._empty, self.view):
-            self.stack.addWidget(part)
-        self._wanted = self._blank
-        self.actions_row = row(self._state, self.exports)
+            self._shown.addWidget(part)
+        self.veil = Veil(self._shown)
+        self.stack = QStackedWidget()  # a page may put an editor of its own in the result's place
+        self.stack.addWidget(self._shown)
+        self.actions_row = row(self.exports)
         self.inputs = Card("", scrolled(column(self.form, None)))
         self.inputs.setFixedWidth(272)
         self.form.setContentsMargins(0, 0, 4, 0)
@@ -115,7 +129,7 @@ class StudyPage(DropPage):
 
     def make(self, work: Callable[[], Made], done: Callable[[Made], object]) -> None:
         """For an example, which takes a moment to write."""
-        self._state.setText("Working…")
+        self.veil.cover(True)
         self._making.start(work, done, self._refuse)
 
     @property
@@ -125,53 +139,60 @@ class StudyPage(DropPage):
     def inputs_changed(self) -> None:
         self._is_stale = True
         self._working.cancel()
-        for part in (self.exports, self.view):
-            part.setEnabled(False)
-        self._state.setText("Working…")
+        self.exports.setEnabled(False)
+        self.veil.cover(True)
+        if self.outcome is not None:
+            self.outcome = None
+            self.arrived()
         if self.isVisible():
             self._pause.start()
 
-    def showEvent(self, event: QShowEvent) -> None:
-        if self._is_stale:
-            self._show(self._blank)
+    def _files_now(self) -> object:
+        paths = [path for field in self.form.findChildren(FileField) for path in field.paths]
+        return surroundings(paths, (".toml", *TABLE_SUFFIXES, *RUN_SUFFIXES))
+
+    def catch_up(self) -> None:
+        Desk.of(self.context).catch_up()
+        if self._is_stale or self._files != self._files_now():
+            self.inputs_changed()
             self._work()
 
     def _work(self) -> None:
-        self._is_stale = False
+        self._pause.stop()
+        self._is_stale, self._files = False, self._files_now()
         try:
             job = self.job()
+        except NotReadyError:
+            self._is_stale = True
+        except NotGivenError as error:
+            self._finish(None, self._blank, str(error), "info")
         except (InputError, OSError) as error:
             self._refuse(sentence(error))
-            return
-        if job is None:
-            self._finish(None, self._empty)
         else:
-            self._working.start(partial(_described, job), self._done, self._refuse)
-
-    def _show(self, view: QWidget) -> None:
-        """Unless a page has put an editor of its own in the sheet's place."""
-        self._wanted = view
-        if self.stack.currentWidget() in (self._blank, self._empty, self.view):
-            self.stack.setCurrentWidget(view)
+            if job is None:
+                self._finish(None, self._empty)
+            else:
+                self._working.start(partial(_described, job), self._done, self._refuse)
 
     def close_editor(self) -> None:
-        self.stack.setCurrentWidget(self._wanted)
+        self.stack.setCurrentWidget(self._shown)
 
-    def _finish(self, outcome: Outcome | None, view: QWidget, problem: str = "") -> None:
+    def _finish(
+        self, outcome: Outcome | None, view: QWidget, words: str = "", tone: str = ""
+    ) -> None:
         self.outcome = outcome
         self.exports.setEnabled(False)
-        self._state.setText("")
-        self.banner.say(on_screen(problem), "error")
-        self._show(view)
+        self.banner.say(on_screen(words), tone)
+        self._shown.setCurrentWidget(view)
+        self.veil.cover(False)
         self.arrived()
 
     def _refuse(self, problem: str) -> None:
-        self._finish(None, self._blank, problem)
+        self._finish(None, self._blank, problem, "error")
 
     def _done(self, described: tuple[Outcome, Sheet]) -> None:
         outcome, sheet = described
         self.view.show_sheet(sheet)
-        self.view.setEnabled(True)
         self._finish(outcome, self.view)
         as_json = Export("Numbers, as JSON", ".json", partial(_write_json, outcome))
         self.exports.offer(self._name, lambda: sheet, [*self.other_exports(), as_json])

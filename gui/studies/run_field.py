@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 from tauwall.gui.context import REVIEW, Context
 from tauwall.gui.review.desk import Desk
 from tauwall.gui.review.inputs import RUN_FILES, FileField
+from tauwall.gui.studies.page import NotReadyError
 from tauwall.gui.widgets import Label, button, column, row
 from tauwall.instrument.analysis import Result
 from tauwall.reduction.errors import InputError
@@ -31,6 +32,7 @@ class RunField(QWidget):
         self.setLayout(column(self.file, beneath, spacing=2))
         self.file.changed.connect(self._chosen)
         self._desk.changed.connect(self._follow)
+        self._desk.busy_changed.connect(self.changed)
         self._follow()
 
     def open_files(self, paths: Sequence[Path]) -> None:
@@ -42,6 +44,8 @@ class RunField(QWidget):
             self._context.review([path])
 
     def result(self) -> Result | None:
+        if self._desk.busy:
+            raise NotReadyError
         if (document := self._desk.current) and document.problem:
             raise InputError(document.problem)
         return self._desk.result

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from tauwall.gui.context import Context
 from tauwall.gui.review.desk import Desk
-from tauwall.gui.studies.page import Job, StudyPage, number, number_field, typed
+from tauwall.gui.studies.page import Job, NotGivenError, StudyPage, number, number_field, typed
 from tauwall.gui.studies.run_field import RunField
 from tauwall.gui.studies.ship_field import ShipField
 from tauwall.gui.studies.titles import SHIP, SURFACE
@@ -19,7 +19,6 @@ from tauwall.instrument.ships.methods import METHODS
 from tauwall.instrument.ships.roughness import ModelChoice, describe_roughness
 from tauwall.instrument.ships.scaling import scale_to_ship
 from tauwall.instrument.typed import share_estimate, viscosity_estimate
-from tauwall.reduction.errors import InputError
 from tauwall.reduction.ks_estimates import FOULING_CLASSES
 from tauwall.reduction.roughness import MODEL_NAMES
 
@@ -55,7 +54,11 @@ class ShipPage(StudyPage):
         self._add_ship()
         self._add_method()
         self.when_empty(
-            "Say how rough the hull is", "Choose a run or a scan, or another kind of surface."
+            "Say how rough the hull is",
+            "Choose a run or a scan, or another kind of surface.",
+            ("Open a run…", self._ask_run),
+            ("Open a scan…", lambda: context.go_to(SURFACE)),
+            ("Use a fouling class", lambda: self.surface.choose("fouling")),
         )
         self.surface.currentIndexChanged.connect(self._surface_chosen)
         self.ship.changed.connect(self._ship_chosen)
@@ -110,6 +113,10 @@ class ShipPage(StudyPage):
                 self.surface.choose("run")
                 self.run.open_files([path])
 
+    def _ask_run(self) -> None:
+        self.surface.choose("run")
+        self.run.file.chooser.click()
+
     def _sent(self) -> None:
         self.surface.choose(self._desk.for_ship)
 
@@ -148,7 +155,7 @@ class ShipPage(StudyPage):
             case "fouling":
                 return {"fouling": self.fouling.currentData()}
             case "ahr" if not self.ahr.text():
-                raise InputError("Give the AHR, such as 150 µm.")
+                raise NotGivenError("Give the AHR, such as 150 µm.")
             case "ahr":
                 return {}
         return {kind: typed(self.thickness), "cover": typed(self.cover)}

@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QWidget
 
 from tauwall.gui.context import Context
 from tauwall.gui.review.inputs import SETTINGS_FILES, FileField
+from tauwall.gui.studies.page import NotGivenError
 from tauwall.gui.widgets import column
 from tauwall.gui.widgets.choice import Choice
 from tauwall.instrument.ships.ship import PRESETS, load_ship
-from tauwall.reduction.errors import InputError
 
 _FILE = "file"
 
@@ -41,7 +41,7 @@ class ShipField(QWidget):
         if self.choice.currentData() != _FILE:
             return self.choice.currentData() or None
         if self.file.path is None:
-            raise InputError("Choose the ship's file.")
+            raise NotGivenError("Choose the ship's file.")
         return self.file.path
 
     def _chosen(self) -> None:

@@ -55,7 +55,7 @@ class SurfacePage(StudyPage):
         self.missing = add("Missing-height mark", number_field("such as -9999"))
         self.transpose = add("", QCheckBox("The flow runs down columns"))
         self.to_ship = button("Cost to a ship ›", self._to_ship, "quiet")
-        self.actions_row.insertWidget(1, self.to_ship)
+        self.actions_row.insertWidget(0, self.to_ship)
         self.when_empty(
             "Open a scan",
             "A stylus trace is a table of distance and height, and a map is a grid of heights.",

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
 
 from tauwall.gui.context import Context
+from tauwall.gui.review.desk import Desk
 from tauwall.gui.review.inputs import RUN_FILES, SETTINGS_FILES, FileField
 from tauwall.gui.review.library import two_line_item, two_line_list
 from tauwall.gui.studies.examples import survey_example
@@ -79,8 +80,12 @@ class SurveyPage(StudyPage):
         self.editor.cancelled.connect(self.close_editor)
         self.edit = button("Edit…", context.guarded(self._edit), "quiet", "The ship and the places")
         new = button("New survey…", context.guarded(self.plan_new), "quiet")
-        for each in (self.edit, new):
-            self.actions_row.insertWidget(1, each)
+        self._buttons = QWidget()
+        self._buttons.setLayout(row(new, self.edit))
+        self.actions_row.insertWidget(0, self._buttons)
+        self.stack.currentChanged.connect(self._mode_changed)
+        Desk.of(context).changed.connect(self.inputs_changed)  # one of its runs may be edited
+        context.run_saved.connect(self.inputs_changed)
         self._add_guide()
         self.when_empty(
             "Survey a hull",
@@ -109,12 +114,14 @@ class SurveyPage(StudyPage):
         guide.addStretch(1)
         self.inputs.body.addLayout(guide, 1)
 
-    def showEvent(self, event: QShowEvent) -> None:
-        self.inputs_changed()  # a run may have been recorded or edited meanwhile
-        super().showEvent(event)
+    def _mode_changed(self) -> None:
+        """The editor has the page to itself, so that nothing changes the survey behind it."""
+        for part in (self.inputs, self.exports, self._buttons):
+            part.setVisible(self.stack.currentWidget() is not self.editor)
 
     def open_files(self, paths: Sequence[Path]) -> None:
         if paths[0].suffix.lower() == ".toml":
+            self.close_editor()
             self.since.choose(paths[1:2])
             self.file.choose(paths[:1])
         elif self.survey and (place := self._place()):
@@ -179,11 +186,12 @@ class SurveyPage(StudyPage):
 
     def _place_chosen(self) -> None:
         if self.survey and (place := self._place()):
-            again = " again" * self.survey.is_measured(place)
+            state = _state(self.survey, place)
+            again = " again" * (state == "measured")
             name = self.fontMetrics().elidedText(place.name, Qt.TextElideMode.ElideRight, 115)
             self.measure.setText(f"Measure {name}{again}".replace("&", "&&"))
-            mark(self.measure, role="" if again else "primary")
-            self._review.setEnabled(_state(self.survey, place) == "measured")
+            mark(self.measure, role="primary" if state == "to do" else "")
+            self._review.setEnabled(state == "measured")
 
     def _measure(self) -> None:
         if (survey := self.survey) and (place := self._place()):

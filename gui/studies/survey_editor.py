@@ -76,6 +76,7 @@ class SurveyEditor(QWidget):
         super().__init__()
         self._context = context
         self._editing: Survey | None = None
+        self._text = ""
         self.lines: list[_PlaceLine] = []
         form = Form()
         self.name = form.add("Name", CheckedField(optional=True, placeholder="such as the ship's"))
@@ -120,7 +121,8 @@ class SurveyEditor(QWidget):
     def _show(self, survey: Survey | None) -> dict[str, Any]:
         for line in list(self.lines):
             self._remove(line)
-        table = settings.parse_toml(settings.read_text(survey.path), "") if survey else {}
+        self._text = settings.read_text(survey.path) if survey else ""
+        table = settings.parse_toml(self._text, "")
         self._kept = {key: table[key] for key in ("cleaned",) if key in table}
         self.name.setText(table.get("name", ""))
         self.speed.setText(table.get("speed", ""))
@@ -182,7 +184,12 @@ class SurveyEditor(QWidget):
         self.saved.emit(path)
 
     def _rewrite(self, path: Path, places: list[dict[str, Any]]) -> None:
-        document = tomlkit.parse(settings.read_text(path))
+        if settings.read_text(path) != self._text:
+            raise InputError(
+                f"{path.name} has changed since you began to edit it, so it was not saved over. "
+                "Cancel, and edit it again."
+            )
+        document = tomlkit.parse(self._text)
         for key, value in (self._keys(path.parent) | {"places": places}).items():
             if value is None:
                 document.pop(key, None)

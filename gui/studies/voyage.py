@@ -10,7 +10,7 @@ from tauwall.gui.context import Context
 from tauwall.gui.review.inputs import TABLE_FILES, TABLES, FileField
 from tauwall.gui.studies.columns import ColumnsEditor
 from tauwall.gui.studies.examples import voyage_example
-from tauwall.gui.studies.page import Job, StudyPage, typed
+from tauwall.gui.studies.page import Job, NotGivenError, StudyPage, typed
 from tauwall.gui.studies.titles import VOYAGE
 from tauwall.gui.widgets import CheckedField
 from tauwall.gui.widgets.choice import Choice
@@ -106,7 +106,7 @@ class VoyagePage(StudyPage):
         if self.log.path is None:
             return None
         if (file := self.ship.path) is None:
-            raise InputError("Now choose the ship file, or a table of its sea trial.")
+            raise NotGivenError("Now choose the ship file, or a table of its sea trial.")
         is_trial = file.suffix.lower() != ".toml"
         return partial(
             analyse_voyage,
