@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import platformdirs
-from PySide6.QtCore import QByteArray, QObject, QSettings, Qt, Signal
+from PySide6.QtCore import QByteArray, QObject, QSettings, Signal
 from PySide6.QtWidgets import QFileDialog, QSplitter, QWidget
 
 from tauwall.gui.errors import home, sentence
+from tauwall.gui.file_dialog import FileDialog
 from tauwall.reduction.errors import InputError
 
 SET_UP, CALIBRATE, RUN, REVIEW = "Set up", "Calibrate and zero", "Run", "Review"
+RECORDING = "recording"  # where new runs go. Opening a run from elsewhere does not move it
 _MOST_RECENT = 8
 
 
@@ -75,9 +77,9 @@ class Context(QObject):
     def remember(self, key: str, text: str) -> None:
         self.settings.setValue(key, text)
 
-    def folder(self, kind: str = "runs") -> Path:
+    def folder(self, kind: str = RECORDING) -> Path:
         """The folder last used for this kind of file. The first one may not exist yet."""
-        for known in (self.recall(f"folders/{kind}"), self.recall("folders/runs")):
+        for known in (self.recall(f"folders/{kind}"), self.recall(f"folders/{RECORDING}")):
             if known and Path(known).is_dir():
                 return Path(known)
         return Path(platformdirs.user_documents_dir()) / "tauwall"
@@ -143,12 +145,9 @@ class Context(QObject):
     def _dialog(
         self, title: str, kind: str, patterns: str, chosen: Callable[[list[Path]], object]
     ) -> QFileDialog:
-        """Neither modal nor the system's own, since either would take STOP out of reach."""
         start = next(p for p in (self.folder(kind), *self.folder(kind).parents) if p.is_dir())
-        dialog = QFileDialog(self._window, title, str(start), patterns)
-        dialog.setOption(QFileDialog.Option.DontUseNativeDialog)
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.resize(760, 480)
+        dialog = FileDialog(self._window, title, start, patterns)
+        dialog.refused.connect(self.show_error)
 
         def accept(names: list[str]) -> None:
             paths = [Path(name) for name in names]

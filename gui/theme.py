@@ -28,6 +28,7 @@ class Colours:
     grid: str
     text: str
     muted: str
+    faint: str
     accent: str
     on_accent: str
     accent_tint: str
@@ -49,6 +50,7 @@ LIGHT = Colours(
     grid="#e3e8ee",
     text="#17212b",
     muted="#55626f",
+    faint="#7d8996",
     accent="#0067a3",
     on_accent="#ffffff",
     accent_tint="#dcecf7",
@@ -69,6 +71,7 @@ DARK = Colours(
     grid="#2a333e",
     text="#e6ebf0",
     muted="#9eabb9",
+    faint="#778492",
     accent="#56b4e9",
     on_accent="#0b1620",
     accent_tint="#1c374a",

@@ -1,6 +1,6 @@
 """Make the screenshots in docs/images, by using the application on the simulator.
 
-    python scripts/screenshots.py                  the few that the docs show
+    python scripts/screenshots.py                  those that the docs show
     python scripts/screenshots.py --all FOLDER     every view, in both themes, to look over
 
 It draws on the display if there is one, and otherwise off screen.
@@ -8,12 +8,13 @@ It draws on the display if there is one, and otherwise off screen.
 
 import argparse
 import os
+import re
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import chdir
-from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from PIL import Image
@@ -21,23 +22,14 @@ from PySide6.QtWidgets import QApplication
 from review_views import review_views, study_views
 
 from tauwall.gui import tasks, theme
-from tauwall.gui.context import CALIBRATE, RUN, SET_UP, Context
+from tauwall.gui.context import CALIBRATE, RECORDING, RUN, SET_UP, Context
+from tauwall.gui.run.plan_table import COLUMNS
 from tauwall.gui.shell.application import open_window
 from tauwall.gui.shell.window import MainWindow
 
-IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
-IN_THE_DOCS = {
-    "set-up": "light",
-    "calibrate": "light",
-    "plan": "light",
-    "run": "light",
-    "alarm": "dark",
-    "review": "light",
-    "review-windows": "light",
-    "review-compare": "dark",
-    "survey": "light",
-}
-PATIENCE = 120
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+DARK_IN_THE_DOCS = ("alarm", "review-compare")
+PATIENCE = 180
 
 
 def until(condition: Callable[[], object] = lambda: True) -> None:
@@ -87,35 +79,50 @@ def run_views(window: MainWindow) -> Iterator[str]:
     page, station = window.page(RUN), window.station
     planning, fault = page.planning, window.page(SET_UP).simulator.fault
     planning.details.specimen.setText("Panel A")
-    planning.details.operator.setText("operator 1")
+    planning.details.operator.setText("day shift")
     until(lambda: planning.prediction)
     for index, name in ((1, "plan-waits"), (2, "plan-dry-run"), (0, "plan")):
         planning.tabs.setCurrentIndex(index)
         yield name
     planning.details.start.click()
-    until(lambda: (p := station.status.progress) and p.index >= 10 and p.window)
+    until(lambda: (p := station.status.progress) and p.index >= 15 and p.window)
     yield "run"
     fault.choose("blockage")
     until(lambda: station.status.alarms and not station.status.flowing)
     fault.choose("")
     yield "alarm"
     window.alarms.buttons["Acknowledge"].click()
+    until(lambda: not station.status.alarms)
     page.controls.pause.click()
     until(page.outcome.isVisible)
     yield "saved"
     page.outcome.buttons["Review it"].click()
     until()
     yield "review"
+
+
+def interruption_views(window: MainWindow) -> Iterator[str]:
     window.go_to(RUN)
+    page, station = window.page(RUN), window.station
+    planning, fault = page.planning, window.page(SET_UP).simulator.fault
+    planning.table.item(1, COLUMNS.index("prompt")).setText("Open the bypass valve.")
+    planning.details.start.click()
+    until(lambda: station.status.prompt)
+    yield "prompt"
+    page.controls.pause.click()
+    fault.choose("disconnect")
+    until(window.devices.isVisible)
+    window.close()
+    yield "device-lost-and-closing"
+    fault.choose("")
+    until(window.devices.isHidden)
+    station.disconnect_rig()
+    until(lambda: not station.in_use)
     planning.details.start_manual.click()
+    until(lambda: station.status.manual)
     yield "manual"
     page.controls.end.click()
     until(lambda: not station.running)
-
-
-VIEWS: list[Callable[[MainWindow], Iterator[str]]] = [set_up_views, calibration_views, run_views]
-VIEWS += [partial(views, until=until) for views in (review_views, study_views)]
-"""Each brings the window to one view after another, and yields its name."""
 
 
 def shoot(window: MainWindow, path: Path, look: str) -> None:
@@ -132,26 +139,40 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--all", type=Path, metavar="FOLDER")
     parser.add_argument("--size", type=int, nargs=2, default=(1366, 728))
+    parser.add_argument("--only", default="", metavar="REGEX", help="Just the views so named.")
     options = parser.parse_args()
-    out = (options.all or IMAGES).absolute()
+    out = (options.all or DOCS / "images").absolute()
     out.mkdir(parents=True, exist_ok=True)
+    manual = "".join(page.read_text("utf-8") for page in DOCS.glob("*.md"))
+    left = {
+        name for name in re.findall(r"images/([\w-]+)\.png", manual) if re.match(options.only, name)
+    }
     if sys.platform == "linux" and not os.environ.get("DISPLAY"):
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         os.environ["TAUWALL_HOME"] = folder
         tasks.GarbageCollector(QApplication([]))
         Path("my-runs").mkdir()
-        Context().remember("folders/runs", "my-runs")
+        Context().remember(f"folders/{RECORDING}", "my-runs")
         window = open_window(simulate=True)
         window.resize(*options.size)
-        for name in (name for views in VIEWS for name in views(window)):
-            if options.all:
-                for look in theme.THEMES:
-                    shoot(window, out / f"{name}-{look}.png", look)
-            elif name in IN_THE_DOCS:
-                shoot(window, out / f"{name}.png", IN_THE_DOCS[name])
-        window.shut_down()
-        until(lambda: not window.isVisible())
+        live = (set_up_views, calibration_views, run_views, interruption_views)
+        stored = (review_views(window, until), study_views(window, until))
+        try:
+            for name in chain(*(views(window) for views in live), *stored):
+                if options.all and re.match(options.only, name):
+                    for look in theme.THEMES:
+                        shoot(window, out / f"{name}-{look}.png", look)
+                elif name in left:
+                    shoot(
+                        window, out / f"{name}.png", "dark" if name in DARK_IN_THE_DOCS else "light"
+                    )
+                    left.remove(name)
+                if not (left or options.all):
+                    break
+        finally:
+            window.shut_down()
+            until(lambda: not window.isVisible())
 
 
 if __name__ == "__main__":

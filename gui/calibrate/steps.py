@@ -28,7 +28,7 @@ from tauwall.instrument.calibration.result import CalibrationResult, conditions,
 from tauwall.instrument.present.numbers import significant
 from tauwall.reduction.errors import InputError
 
-_TITLES = ("Step 1 of 3: choose the sensor", "Step 2 of 3: apply loads", "Step 3 of 3: save it")
+_TITLES = ("Step 1 of 3: choose the sensor", "Step 2 of 3: load {}", "Step 3 of 3: save it")
 _FEWEST_LOADS = 3
 _SETTLE = 0.5  # seconds between the press and the first sample that counts
 
@@ -72,16 +72,25 @@ class CalibrationSteps(Card):
         self.dwell = QuantityField("time", f"{DWELL:g} s")
         self.begin = self._button("Begin", self._begin, "primary")
         tip(self.lever, "The force on the panel over the load that you apply, like 0.5 ± 0.002.")
-        pair = (labelled("Lever ratio", self.lever), labelled("Average for", self.dwell))
+        self._lever_part = labelled("Lever ratio", self.lever)
+        self.sensor.currentIndexChanged.connect(self._offer_lever)
+        pair = (labelled("Average each for", self.dwell), self._lever_part)
         return column(
             Label(
                 "You apply known loads, up and down again. tauwall fits the line.", "muted", True
             ),
             labelled("Sensor", self.sensor),
-            row(*(column(each, None) for each in pair)),
+            row(*pair),
             self.begin,
             None,
         )
+
+    def _offer_lever(self) -> None:
+        link, name = self._station.link, self.sensor.currentData()
+        is_force = bool(link and name and link.session.rig.sensor(name).dimension == "force")
+        self._lever_part.setVisible(is_force)
+        if not is_force:
+            self.lever.setText("1")
 
     def _loading(self) -> QLayout:
         self.instruction = Label(wrap=True)
@@ -121,7 +130,7 @@ class CalibrationSteps(Card):
         return self.guide
 
     def _go(self, step: int) -> None:
-        self.title.setText(_TITLES[step])
+        self.title.setText(_TITLES[step].format(self.guide and self.guide.sensor))
         self._pages.setCurrentIndex(step)
 
     def _relinked(self) -> None:
@@ -130,6 +139,7 @@ class CalibrationSteps(Card):
             rig = link.session.rig
             able = {g.title: g.name for g in gauges(rig) if g.name in live_sensors(rig)}
             self.sensor.offer(able, self.sensor.currentData())
+            self._offer_lever()
             if self.guide and self._made_on != self._bench():
                 self._reset()
         self._drop_load()

@@ -31,6 +31,10 @@ def doing(status: Status) -> str:
     if progress := status.progress:
         phase = "waiting for you" if status.prompt else _PHASES[progress.phase]
         return f"{progress.stage}: {'paused' if status.state == 'paused' else phase}"
+    if status.alarms:
+        return "Stopped. Acknowledge the alarm to go on."
+    if status.manual and not (status.zeros or status.flowing):
+        return "Take a zero while the water is still. Then set the speed."
     if status.manual:
         return "Set the speed, wait for Steady, and take a point."
     return "No run is being recorded. Start one under Plan."
@@ -64,11 +68,14 @@ class Controls(Card):
         self.again = button(
             "Replicate", guarded(partial(self._take, True)), tooltip="The last point once more."
         )
-        self._pump_parts = (self.speed, self.set_pump, self.pump_off)
-        self._point_parts = (self.dwell, self.take, self.again)
+        self.zero = self._order("Zero", Session.zero, "With the water still, take the offsets.")
+        self._pump_parts: tuple[QWidget, ...] = (self.speed, self.set_pump, self.pump_off)
+        self._point_parts = (self.take, Label("over", "muted"), self.dwell, self.again)
         self._by_hand, self._in_run = QWidget(), QWidget()
         self._by_hand.setLayout(row(*self._pump_parts, None, *self._point_parts))
-        self._in_run.setLayout(row(self.pause, self.skip, self.repeat, self.note, self.end))
+        self._in_run.setLayout(
+            row(self.pause, self.zero, self.skip, self.repeat, self.note, self.end)
+        )
         heading = row(self.doing, self.left)
         heading.setStretch(0, 1)
         self.body.addLayout(heading)
@@ -116,15 +123,25 @@ class Controls(Card):
     def _take(self, again: bool) -> None:
         if (dwell := self.dwell.value()) is None:
             raise InputError("Give the time to average over, such as 10 s.")
-        self._station.command(lambda session: session.take_point(dwell, again=again))
+
+        def take(session: Session) -> None:
+            progress = session.status().progress
+            if not (progress and progress.stage.dwell):  # a double click must not take two
+                session.take_point(dwell, again=again)
+
+        self._station.command(take)
 
     def _tell(self, event: Event) -> None:
         if event.kind == "start":
             self.news.hide()
-        elif event.kind in _WORTH_SHOWING:
+        elif event.kind in _WORTH_SHOWING and not self._is_in_a_banner(event):
             is_note = event.kind == "note"
             self.news.say("Noted: " * is_note + event.message[:200], "" if is_note else "warning")
             self.news.show()
+
+    def _is_in_a_banner(self, event: Event) -> bool:
+        device = self._station.status.devices.get(event.source)
+        return bool(event.kind == "fault" and device and device.state != "ok")
 
     def _show(self) -> None:
         station, status = self._station, self._station.status
@@ -137,6 +154,7 @@ class Controls(Card):
         for part in self._point_parts:
             part.setVisible(status.manual)
         self.pause.setVisible(not status.manual)
+        self.zero.setVisible(status.manual)
         self.pause.setText("Resume" if status.state == "paused" else "Pause")
         mark(self.pause, role="primary" if status.state == "paused" else "")
         self.skip.setEnabled(status.progress is not None)
@@ -156,6 +174,9 @@ class Controls(Card):
         elif progress and progress.window:
             start, end = progress.window
             fraction = (status.time - start) / max(end - start, 1e-9)
+        is_averaging = bool(progress and progress.stage.dwell)
+        for each in (self.zero, self.take, self.again):
+            each.setEnabled(not is_averaging)
         self.doing.setText(doing(status))
         self.left.setText(left)
         self.bar.setValue(round(1000 * min(max(fraction, 0), 1)))

@@ -3,6 +3,7 @@
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabBar, QWidget
 
 from tauwall.gui.context import RunRequest
@@ -19,6 +20,7 @@ from tauwall.instrument.acquisition.messages import Ending
 from tauwall.instrument.analysis import Result, reduce_file
 
 PLAN, LIVE = 0, 1
+_SHORT_WINDOW = 600
 
 
 class RunPage(QWidget):
@@ -46,13 +48,17 @@ class RunPage(QWidget):
         layout.setStretch(0, 1)
         self.gate = Gate(station, watched, "see its readings")
         stack = QStackedWidget()
-        stack.addWidget(Gate(station, self.planning))
+        stack.addWidget(Gate(station, scrolled(self.planning, squeeze=True)))
         stack.addWidget(self.gate)
         self.views.currentChanged.connect(stack.setCurrentIndex)
         heading = row(Label("Run", "title"), self.views, None, self._subject, spacing=20)
         self.setLayout(column(heading, self.outcome, stack))
         station.started.connect(self._started)
         station.ended.connect(self._ended)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """On a small screen the chart needs the room. The figures are under Points too."""
+        self.results.figures.setVisible(self.window().height() >= _SHORT_WINDOW)
 
     def ask_for(self, request: RunRequest) -> None:
         if self._station.running:
@@ -64,6 +70,8 @@ class RunPage(QWidget):
     def _next_run(self) -> None:
         self.outcome.clear()
         self.views.setCurrentIndex(PLAN)
+        self.planning.details.specimen.setFocus()  # the last run's name is seldom the next one's
+        self.planning.details.specimen.selectAll()
 
     def _started(self, path: Path) -> None:
         self._reducing.cancel()
@@ -89,7 +97,7 @@ class RunPage(QWidget):
             self._context.attempt(partial(request.finished, ending.path))
 
     def _reduced(self, ending: Ending, result: Result) -> None:
-        self.results.show_result(result)
+        self.results.show_result(result, final=True)
         if count := len(result.warnings):
             self._say(ending, f"Review shows {count} caution{'s' * (count > 1)} about the result.")
 

@@ -3,9 +3,15 @@
 from typing import Any
 
 import tomlkit
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QColor, QResizeEvent
-from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSignalBlocker, Qt
+from PySide6.QtGui import QColor, QPalette, QResizeEvent
+from PySide6.QtWidgets import (
+    QHeaderView,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableWidget,
+    QTableWidgetItem,
+)
 
 from tauwall.gui.run.speed import SPEED_HINT, speed_key
 from tauwall.gui.station.documents import PlanDocument
@@ -17,7 +23,21 @@ from tauwall.instrument.present.symbols import rich_text
 SPEED = "speed"
 COLUMNS = [SPEED, "settle", "dwell", "label", "prompt", "conditioning", "rest", "taps"]
 COLUMNS += ["steady", "precision"]
+_PLAN_WIDE = ("settle", "dwell", "taps", "steady", "precision")
 _WIDTHS = {SPEED: 84, "label": 88, "prompt": 104, "conditioning": 100, "precision": 78}
+_INHERITED = Qt.ItemDataRole.UserRole
+
+
+class _Cells(QStyledItemDelegate):
+    """A blank cell shows, in grey, the plan's own value that the step will take."""
+
+    def initStyleOption(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> None:
+        super().initStyleOption(option, index)
+        if not index.data() and (inherited := index.data(_INHERITED)):
+            option.text = inherited
+            option.palette.setColor(QPalette.ColorRole.Text, QColor(colours().faint))
 
 
 class PlanTable(QTableWidget):
@@ -37,6 +57,8 @@ class PlanTable(QTableWidget):
         self.setSelectionMode(self.SelectionMode.SingleSelection)
         self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
         self.setMinimumHeight(130)
+        self.setWordWrap(False)
+        self.setItemDelegate(_Cells(self))
         self.itemChanged.connect(self._edited)
         document.changed.connect(self._show)
         changes().changed.connect(self._show)
@@ -109,6 +131,8 @@ class PlanTable(QTableWidget):
             key = next((name for name in TARGETS if name in step), TARGETS[0])
         text = as_text(key, step.get(key))
         item.setText(f"Re {text}" if key == "reynolds" else text)
+        if key in _PLAN_WIDE:
+            item.setData(_INHERITED, as_text(key, self._document.get((key,))))
         problem = self._document.problem_at(("steps", line, key))
         item.setToolTip(f"<p>{rich_text(problem or text)}</p>" if problem or text else "")
         item.setData(

@@ -8,7 +8,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLineEdit, QTabWidget, QWidget
 
-from tauwall.gui.context import RunRequest
+from tauwall.gui.context import RECORDING, RunRequest
 from tauwall.gui.run.plan_table import PlanTable
 from tauwall.gui.sheets import ChartView, SheetView
 from tauwall.gui.sheets.view import Warnings, prose
@@ -78,7 +78,7 @@ class DetailsCard(Card):
         if self.request:
             self.ask_for(None)
         else:
-            self._context.ask_folder("Save runs in", "runs", lambda _: self._show())
+            self._context.ask_folder("Save runs in", RECORDING, lambda _: self._show())
 
     def _new_path(self, details: Details) -> Path:
         name = safe_name(f"{details.specimen} {details.location}".strip() or "run")
@@ -115,9 +115,7 @@ class Planning(QWidget):
         self.down = button("Down", partial(self.table.move_step, 1), "quiet")
         self._main, self._rest = column(), column()
         steps = QWidget()
-        note = Label("A blank wait is the plan's own.", "small", wrap=True)
-        tools = row(self.add, self.remove, self.up, self.down, note, spacing=2)
-        tools.setStretch(4, 1)
+        tools = row(self.add, self.remove, self.up, self.down, None, spacing=2)
         steps.setLayout(layout := column(self._main, self.table, tools))
         layout.setContentsMargins(0, 10, 0, 0)
         layout.setStretch(1, 1)

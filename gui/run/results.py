@@ -1,19 +1,25 @@
 """The result so far: the latest point, the charts, and what has happened."""
 
-from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget, QTabWidget
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QPlainTextEdit, QStackedWidget, QTabWidget, QWidget
 
 from tauwall.gui.sheets import ChartView, GridView
 from tauwall.gui.sheets.glossary import explain
+from tauwall.gui.sheets.wording import on_screen
 from tauwall.gui.station.station import Station
-from tauwall.gui.widgets import Card, EmptyView, Label, column, row, tip
+from tauwall.gui.widgets import Card, EmptyView, Label, column, tip
 from tauwall.instrument.analysis import Result
 from tauwall.instrument.analysis.charts import friction_chart, roughness_chart
 from tauwall.instrument.analysis.describing import HEADINGS, headline, points_grid
+from tauwall.instrument.analysis.flags import MEANINGS
 from tauwall.instrument.present.numbers import ABSENT, shown
 from tauwall.instrument.runs.model import Event
 
 _LATEST = ("cf", "re", "delta_u_plus")
 _MOST_LINES = 2000
+_AGAINST_THE_LAW = "It rests on the smooth law. In Review, pick a smooth run to measure against."
 _OF_EVERY_LIVE_POINT = "unverified_baseline"
 
 
@@ -25,7 +31,9 @@ class LiveResults(Card):
         self.answer = tip(
             Label(role="answer", wrap=True), explain("k_s ± fully rough transitional")
         )
-        self.which = Label(role="muted")
+        self.caption = tip(Label(role="muted", wrap=True), _AGAINST_THE_LAW)
+        self.which = Label(role="small", wrap=True)
+        self.caution = Label(role="small", wrap=True, tone="warning")
         self.latest = {name: Label(ABSENT, "heading") for name in _LATEST}
         self.friction, self.roughness = ChartView(), ChartView()
         self.points = GridView(most_rows=None)
@@ -40,38 +48,54 @@ class LiveResults(Card):
             stack.addWidget(view)
             self.tabs.addTab(stack, title)
         self.tabs.addTab(self.log, "Log")
-        figures = row(spacing=12)
-        for name, label in self.latest.items():
+        self.figures = QWidget()
+        grid = QGridLayout(self.figures)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(0)
+        grid.addWidget(self.which, 0, 0, 1, len(_LATEST))
+        for place, (name, label) in enumerate(self.latest.items()):
             heading = HEADINGS[name][0]
-            caption = tip(Label(heading, "small"), explain(heading))
-            figures.addLayout(column(caption, tip(label, explain(heading)), spacing=0), 1)
-        figures.addWidget(self.which)
-        self.body.addLayout(column(self.answer, figures, self.tabs, spacing=6))
+            caption = tip(Label(heading, "muted"), explain(heading))
+            grid.addWidget(caption, 1, place, Qt.AlignmentFlag.AlignTop)
+            grid.addWidget(tip(label, explain(heading)), 2, place)
+        whole = column(self.caption, self.answer, self.caution, spacing=0)
+        self.body.addLayout(column(whole, self.figures, self.tabs, spacing=6))
         self.tabs.currentChanged.connect(self._draw_tab)
         station.reduced.connect(self.show_result)
         station.happened.connect(self._note)
         self.show_result(None)
 
-    def show_result(self, result: Result | None) -> None:
+    def show_result(self, result: Result | None, final: bool = False) -> None:
         self.result = result
         for stack in self._waiting:
             stack.setCurrentIndex(result is not None)
+        self._caution(result.warnings if result else ())
         if result is None:
-            self.answer.say("Result")
-            self.which.setText("")
+            self.caption.setText("Result")
+            self.answer.setText(f"k_s = {ABSENT}")
+            self.which.say("Latest point")
             for label in self.latest.values():
                 label.setText(ABSENT)
             return
-        prefix = "So far: " if self._station.running else ""
-        self.answer.say(prefix + headline(result) + " (simulated)" * result.simulated)
+        title = "Simulated result" if result.simulated else "Result"
+        self.caption.setText(f"{title}{'' if final else ' so far'}, with no smooth run")
+        self.answer.setText(headline(result))
         done = [s for s in result.run.steps if s.kind == "point" and s.status == "complete"]
         last = next((p for p in result.points if p.number == done[-1].point), result.points[-1])
         flags = [flag for flag in last.flags if flag != _OF_EVERY_LIVE_POINT]
-        self.which.say(f"{'⚠ ' * bool(flags)}Point {last.number}", "warning" if flags else "")
+        named = f"  ⚠ {', '.join(flags).replace('_', ' ')}" if flags else ""
+        self.which.say(f"Latest: point {last.number}{named}", "warning" if flags else "")
         tip(self.which, explain(" ".join(flags)))
         for name, label in self.latest.items():
-            label.setText(shown(last.estimates[name], HEADINGS[name][1]))
+            label.setText(shown(last.estimates[name], HEADINGS[name][1]).replace("-", "−"))
         self._draw_tab()
+
+    def _caution(self, warnings: Sequence[str]) -> None:
+        """Those that bear on the whole result. A point's flags and the alarms have their places."""
+        whole = [on_screen(w) for w in warnings if not w.startswith((*MEANINGS, "Alarm"))]
+        more = f" (and {len(whole) - 1} more)" if whole[1:] else ""
+        self.caution.setText(f"⚠ {whole[0]}{more}" if whole else "")
+        tip(self.caution, "\n".join(whole)).setVisible(bool(whole))
 
     def _draw_tab(self) -> None:
         """Only the one in view, so that a new point costs the strip charts few frames."""

@@ -17,6 +17,7 @@ from tauwall.reduction.arrays import Array
 
 _SHADES = ("point", "zero", "unused")
 _MEANING = "Blue is a point's window, green a zero, and dots a window that is not used."
+_HALF_RANGES = np.linspace(0.62, 1.4, 14)
 
 Windows = dict[str, list[tuple[float, float]]]
 
@@ -29,13 +30,14 @@ class Strip(Plot):
         self.gauge, self._is_last = gauge, is_last
         self.curve = pg.PlotCurveItem(connect="finite")
         self.shading = {kind: QGraphicsPathItem() for kind in _SHADES}
-        self._limits = (0.0, 0.0)
+        self._limits, self._size = (0.0, 0.0), 0.0
         for item in (*self.shading.values(), self.curve):
             self.box.addItem(item, ignoreBounds=True)
         self.box.setMouseEnabled(False, False)
+        self.box.sigResized.connect(self._forget_range)
         self.y_axis.setWidth(64)
         self.x_axis.setStyle(showValues=is_last)
-        self.setMinimumHeight(56 + 36 * is_last)
+        self.setMinimumHeight(46 + 36 * is_last)
         tip(self, f"{gauge.title}. {gauge.meaning}\n{_MEANING}")
         theme.changes().changed.connect(self._colour)
         self._colour()
@@ -67,15 +69,26 @@ class Strip(Plot):
                 path.addRect(QRectF(start, bottom, end - start, top - bottom))
             item.setPath(path)
 
+    def _forget_range(self) -> None:
+        self._size = np.inf
+
     def _fit(self, low: float, high: float) -> None:
         """The range moves only when the trace leaves it or shrinks to a part of it."""
         least = 20 * 10.0 ** -(self.gauge.decimals or 4)
         size = max(high - low, least)
         bottom, top = self._limits
-        if low < bottom or high > top or top - bottom > 2.5 * size:
-            middle = (low + high) / 2
-            self._limits = middle - 0.68 * size, middle + 0.68 * size
+        if low < bottom or high > top or size < 0.55 * self._size:
+            middle, self._size = (low + high) / 2, size
+            ranges = [(middle - half, middle + half) for half in size * _HALF_RANGES]
+            self._limits = next(filter(self._has_a_scale, ranges), ranges[0])
             self.box.setYRange(*self._limits, padding=0)
+
+    def _has_a_scale(self, limits: tuple[float, float]) -> bool:
+        """It takes two labels, and the axis leaves out one that is at its very end."""
+        (bottom, top), height = limits, max(self.box.height(), 1.0)
+        edge = 5 * (top - bottom) / height
+        ticks = [tick for _, some in self.y_axis.tickValues(bottom, top, height) for tick in some]
+        return sum(bottom + edge < tick < top - edge for tick in ticks) >= 2
 
 
 class Strips(Card):

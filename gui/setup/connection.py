@@ -90,7 +90,7 @@ class SimulatorCard(Card):
             "length",
             least="zero",
             optional=True,
-            tooltip="The true roughness of the simulated surface. 0 µm is smooth.",
+            tooltip="The true k_s of the simulated surface. 0 µm is smooth.",
         )
         paces = {"Real time" if n == 1 else f"{n} × real time": float(n) for n in TIME_SCALES}
         self.pace = tip(Choice(paces, station.time_scale), "How fast simulated time goes by.")
@@ -100,7 +100,7 @@ class SimulatorCard(Card):
         self.pace.currentIndexChanged.connect(self._choose)
         self.fault.currentIndexChanged.connect(self._inject)
         pair = row(
-            column(labelled("Surface, k_s", self.surface), None),
+            column(labelled("Roughness", self.surface), None),
             column(labelled("Pace", self.pace), None),
         )
         pair.setStretch(0, 2)

@@ -12,7 +12,7 @@ from tauwall.gui.setup.sketch import Sketch
 from tauwall.gui.station.documents import RigDocument
 from tauwall.gui.station.forms import Form
 from tauwall.gui.widgets import Label, button, clear, column, row, scrolled
-from tauwall.gui.widgets.choice import Choice
+from tauwall.gui.widgets.choice import Chips, Choice
 from tauwall.instrument.acquisition.devices import MANUAL, ManualDevice
 from tauwall.instrument.checking import serial_ports
 from tauwall.instrument.rig import QUANTITIES, Sensor
@@ -60,7 +60,9 @@ class _Tab(QWidget):
 class _Section(_Tab):
     def fill(self, form: Form, above: QLayout) -> None:
         parsed = self.document.parsed
-        kind = parsed.kind if parsed else str(self.document.get(("section", "kind"))).lower().strip()
+        kind = (
+            parsed.kind if parsed else str(self.document.get(("section", "kind"))).lower().strip()
+        )
         above.addWidget(Sketch(kind, labelled=True))
         form.add_text(("name",), "Name", "What this rig is called in reports")
         form.add_model(("section",), geometry_model(kind), skip=("kind",), rare=_RARE)
@@ -96,13 +98,13 @@ class _Several(_Tab):
 
     def __init__(self, document: RigDocument) -> None:
         super().__init__(document)
-        self.which, self.adding = Choice(), Choice()
-        self.remove = button("Remove", self._remove, "quiet", f"Take this {self.noun} off the rig.")
-        self.which.setMinimumWidth(140)
+        self.which, self.adding = Chips(), Choice()
+        self.remove = button(f"Remove this {self.noun}", self._remove, "quiet")
         self.adding.setMinimumWidth(150)
-        self.which.currentIndexChanged.connect(self.rebuild)
+        self.which.currentChanged.connect(self.rebuild)
         self.adding.currentIndexChanged.connect(self._add)
-        self._outer.insertLayout(0, row(self.which, self.remove, None, self.adding))
+        self._outer.insertWidget(0, self.which)
+        self._outer.addLayout(row(self.adding, None, self.remove))
 
     def rebuild(self) -> None:
         self.which.offer(list(self.document.get((self.key,), {})), self.which.currentData())

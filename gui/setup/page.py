@@ -46,6 +46,8 @@ class SetupPage(QStackedWidget):
 
     def _edit(self) -> None:
         if self._station.rig.text:
+            if self.currentWidget() is not self._editing:
+                self._editing.setFocus()
             self.setCurrentWidget(self._editing)
             self._show()
 

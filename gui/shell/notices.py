@@ -32,7 +32,11 @@ class AlarmBanner(Banner):
             return
         self._alarms = alarms
         acknowledge = partial(self._station.command, Session.acknowledge)
-        lines = (f"⚠ {'ALARM: ' * (alarm.kind != 'stop')}{alarm}" for alarm in alarms)
+        causes: dict[str, list[str]] = {}  # one loose cable silences several sensors
+        for alarm in alarms:
+            lead = "⚠" if alarm.kind == "stop" else "⚠ ALARM:"
+            causes.setdefault(alarm.advice, [lead]).append(alarm.message)
+        lines = (" ".join([*messages, advice]) for advice, messages in causes.items())
         self.say("\n".join(lines), "error", ("Acknowledge", acknowledge))
         if alarms:
             QApplication.beep()
@@ -73,8 +77,11 @@ class PromptBanner(Banner):
         if prompt:
             self.reading.setVisible(bool(prompt.sensor))
             self.reading.setText(prompt.suggestion)
-            self.reading.setFocus()
             self.reading.selectAll()
+            typing = self.window().focusWidget()
+            # The Enter that ends a note must not be taken for the answer, and start the pump.
+            if prompt.sensor and not (isinstance(typing, QLineEdit) and typing.isModified()):
+                self.reading.setFocus()
             QApplication.alert(self.window())
 
     def _ask(self, complaint: str = "") -> None:
@@ -126,7 +133,8 @@ class RecoveryBanner(Banner):
             self._context.remember_paths(UNFINISHED, left)
             self._context.add_recent("runs", found.path)
             self._context.run_saved.emit(found.path)
-            length = f"{duration(found.seconds)}, with {found.windows} complete windows"
+            length = f"{duration(found.seconds)}, with {found.windows} complete window"
+            length += "s" * (found.windows != 1)
             self.say(
                 " ".join([f"Recovered {found.path.name}: {length}.", *found.warnings]),
                 "warning" if found.warnings else "good",

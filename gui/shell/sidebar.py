@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QButtonGroup, QFrame, QPushButton
 
 from tauwall.gui import theme
-from tauwall.gui.shell.stop_key import STOP_KEY
+from tauwall.gui.shell.stop import StopButton
 from tauwall.gui.station.station import Station
 from tauwall.gui.widgets import Label, button, column, row, scrolled
 
@@ -58,9 +58,7 @@ class Sidebar(QFrame):
         self.theme = button("", self._switch_theme, "quiet", "Change between light and dark.")
         self.state = Label(role="pill")
         self.state.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.stop = button(f"STOP\n{STOP_KEY}", tooltip=f"Stop the pump now. Or press {STOP_KEY}.")
-        self.stop.setObjectName("stop")
-        self.stop.pressed.connect(station.stop)  # not on release: a wet glove may slide off
+        self.stop = StopButton(station)
         name = Label("tauwall", "title")
         name.setContentsMargins(8, 0, 0, 0)
         self.setLayout(column(row(name, None, self.theme), pages, self.state, self.stop, margin=10))

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtCore import QByteArray, QEvent, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QScrollArea, QStackedWidget, QWidget
 
@@ -17,7 +17,6 @@ from tauwall.gui.run.page import RunPage
 from tauwall.gui.setup.page import SetupPage
 from tauwall.gui.shell.notices import AlarmBanner, DeviceBanner, PromptBanner, RecoveryBanner
 from tauwall.gui.shell.sidebar import Sidebar
-from tauwall.gui.shell.stop_key import StopKey
 from tauwall.gui.station.station import Station
 from tauwall.gui.studies import PAGES as STUDIES
 from tauwall.gui.widgets import Banner, Label, column, row, scrolled
@@ -54,7 +53,6 @@ class MainWindow(QMainWindow):
         self.prompt, self.recovery = PromptBanner(station), RecoveryBanner(context)
         self.banner, self.question = Banner(), Banner(closable=False)
         self._lay_out()
-        StopKey(self, station.stop)
         context.message_raised.connect(self.banner.say)
         context.page_wanted.connect(self.go_to)
         context.review_wanted.connect(self.review)
@@ -76,6 +74,7 @@ class MainWindow(QMainWindow):
         self.banner.clear()
         self._stack.setCurrentWidget(self._pages[title][1])
         self.sidebar.links[title].setChecked(True)
+        self._stack.setFocus()
         self._show_mode()
 
     def review(self, paths: Sequence[Path]) -> None:
@@ -120,6 +119,14 @@ class MainWindow(QMainWindow):
             self.showNormal() if self.isMinimized() else self.raise_()
         else:
             self.shut_down()
+
+    def changeEvent(self, event: QEvent) -> None:
+        """Back from a text editor or the command line, take up what was saved there."""
+        is_back = event.type() == QEvent.Type.ActivationChange and self.isActiveWindow()
+        if is_back and not self.station.running:
+            for document in (self.station.rig, self.station.plan):
+                self.context.attempt(document.follow_file)
+        super().changeEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

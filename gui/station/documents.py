@@ -143,6 +143,17 @@ class Document(QObject, Generic[Parsed]):
         self._context.add_recent(f"{self.noun}s", path)
         return path
 
+    def follow_file(self) -> None:
+        """Read the file again if something else has changed it, unless there are edits to lose."""
+        if self.path and self.path.is_file() and settings.read_text(self.path) != self._saved:
+            if self.modified:
+                raise InputError(
+                    f"{self.path} has been changed by something else. The {self.noun} in use is "
+                    "still the one that you edited here."
+                )
+            self.open(self.path)
+            self._context.tell(f"{self.path.name} had changed, and has been read again.")
+
     def restore(self) -> None:
         """As it was left last time, edits and all, unless its file has changed since."""
         text, saved, name = (self._context.recall(key) for key in self._memory_keys)

@@ -24,7 +24,7 @@ _TITLES = {
     "visa": "VISA library",
     "key_rts": "Key RTS",
     "before": "Zero first",
-    "between": "Zero between replicates",
+    "between": "Zero between",
     "after": "Zero last",
 }
 _HINTS = {

@@ -8,6 +8,7 @@ from tauwall.gui.station.gauges import Gauge, gauges
 from tauwall.gui.station.station import Station
 from tauwall.gui.theme import mark
 from tauwall.gui.widgets import Card, Label, clear, row, tip
+from tauwall.instrument.calibration.guided import live_sensors
 from tauwall.instrument.present.numbers import ABSENT
 
 _FULL_WIDTH, _LEAST_WIDTH = 152, 112
@@ -42,6 +43,8 @@ class Readouts(QWidget):
         self._station = station
         self.tiles: dict[str, Readout] = {}
         self._gauges: list[Gauge] = []
+        self._judged: set[str] = set()  # the sensors without which steadiness is not known
+        self._drive: str | None = None
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(8)
@@ -56,6 +59,8 @@ class Readouts(QWidget):
         clear(self._grid)
         rig = self._station.link.session.rig if self._station.link else None
         self._gauges = gauges(rig) if rig else []
+        self._judged = set(live_sensors(rig) if rig else ()) - {"temperature", "salinity"}
+        self._drive = rig.file.pump.device if rig and rig.file.pump else None
         self.tiles = {g.name: Readout(g.title, g.symbol, g.unit, g.meaning) for g in self._gauges}
         if rig and "velocity" not in self.tiles:
             self.tiles[":velocity"] = Readout("Velocity", "U", "m/s", "The speed in the section.")
@@ -81,8 +86,11 @@ class Readouts(QWidget):
         status = self._station.status
         said = {g.name: (g.text(status.readings.get(g.name)), "") for g in self._gauges}
         said[":velocity"] = ABSENT if status.velocity is None else f"{status.velocity:z.2f}", ""
-        said[":pump"] = f"{status.pump.frequency:.1f}" if status.pump else ABSENT, ""
-        is_known = status.flowing or status.velocity is not None
+        lost = {name for name, device in status.devices.items() if device.state != "ok"}
+        pump = None if self._drive in lost else status.pump
+        said[":pump"] = f"{pump.frequency:.1f}" if pump else ABSENT, ""
+        is_read = self._judged.issubset(status.readings)
+        is_known = is_read and (status.flowing or status.velocity is not None)
         said[":steady"] = _STEADINESS[status.steady] if is_known else (ABSENT, "")
         for name, tile in self.tiles.items():
             tile.value.say(*said[name])

@@ -18,6 +18,7 @@ from tauwall.instrument.acquisition.messages import Details, Ending, Status, Tra
 from tauwall.instrument.acquisition.session import Session
 from tauwall.instrument.acquisition.speeds import Speeds
 from tauwall.instrument.presets import KINDS, preset_plan, preset_rig
+from tauwall.instrument.runs.journal import journal_of
 from tauwall.instrument.runs.model import Event, Step
 from tauwall.instrument.units import as_measured
 from tauwall.reduction.errors import InputError
@@ -199,7 +200,7 @@ class Station(QObject):
             session.start(path, plan, details)
 
         def refused(sentence: str) -> None:
-            self._close_run(path)
+            self._close_run(path, recoverable=journal_of(path).exists())
             self.context.show_error(sentence)
 
         def connected() -> None:

@@ -1,11 +1,11 @@
-"""A drop-down list."""
+"""One of several: in a drop-down list, or all in view."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtWidgets import QComboBox, QTabBar
 
 
 class Choice(QComboBox):
@@ -32,3 +32,26 @@ class Choice(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # scrolling past a form must not change a setting
+
+
+class Chips(QTabBar):
+    """A few names in a row, of which one is chosen."""
+
+    def __init__(self) -> None:
+        super().__init__(drawBase=False, expanding=False)
+        self.setObjectName("chips")
+
+    def offer(self, names: Iterable[str], chosen: str | None = None) -> None:
+        """Replace the names, with no signal."""
+        with QSignalBlocker(self):
+            while self.count():
+                self.removeTab(0)
+            for name in names:
+                self.setTabData(self.addTab(name[:24].replace("&", "&&")), name)
+            self.choose(chosen)
+
+    def choose(self, name: str | None) -> None:
+        self.setCurrentIndex(next((i for i in range(self.count()) if self.tabData(i) == name), 0))
+
+    def currentData(self) -> Any:
+        return self.tabData(self.currentIndex())

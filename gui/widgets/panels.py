@@ -145,6 +145,7 @@ class Banner(QFrame):
         """Tones: info, good, warning, error. Each action is a button's text and what it does."""
         self.label.setText(text)
         mark(self, tone=tone)
+        self._release_focus()
         clear(self._actions)
         self.buttons = {name: button(name, action) for name, action in actions}
         if self._closable:
@@ -158,4 +159,10 @@ class Banner(QFrame):
 
     def clear(self) -> None:
         self.label.setText("")
+        self._release_focus()
         self.hide()
+
+    def _release_focus(self) -> None:
+        """Or it would pass to some other button, for a stray space bar to press."""
+        for each in self.buttons.values():
+            each.clearFocus()

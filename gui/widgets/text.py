@@ -13,7 +13,9 @@ AnyWidget = TypeVar("AnyWidget", bound=QWidget)
 
 
 def _html(text: str) -> str:
-    return "<br>".join(rich_text(line) for line in text.split("\n"))
+    html = "<br>".join(rich_text(line) for line in text.split("\n"))
+    # At Qt's own size for a subscript, C_f reads as C_r.
+    return html.replace("<sub>", "<sub><big>").replace("</sub>", "</big></sub>")
 
 
 def tip(widget: AnyWidget, text: str) -> AnyWidget:

@@ -106,7 +106,7 @@ def test_a_day_with_an_alarm_and_a_disconnect(desk, cli, kind):
     assert page.results.result.to_json() == printed
     assert printed["ks"]["value"] == pytest.approx(true_ks, abs=printed["ks"]["u95"])
     answer = page.results.answer.text()
-    assert answer.removesuffix(" (simulated)") in cli("reduce", ending.path).out
+    assert answer in cli("reduce", ending.path).out
     run = open_run(ending.path)
     assert (run.specimen, run.operator, run.simulated) == ("panel <i>A</i>", "operator 1", True)
     assert "simulated" in ending.path.name
@@ -114,7 +114,7 @@ def test_a_day_with_an_alarm_and_a_disconnect(desk, cli, kind):
 
     desk.click(page.outcome.buttons["Review it"])
     review = window.page(REVIEW).run_view
-    desk.until(lambda: review.answer.text() == answer.removesuffix(" (simulated)"))
+    desk.until(lambda: review.answer.text() == answer)
 
     desk.click(desk.setup().connection.switch)
     desk.until(lambda: station.link is None)
@@ -128,7 +128,8 @@ def test_a_newcomer_is_two_clicks_from_a_running_simulator(desk):
     page = desk.run()
     desk.click(page.planning.details.start)
     desk.until(lambda: page.results.result and page.results.result.ks)
-    assert page.results.answer.text().startswith("So far: k_s = ")
+    assert page.results.answer.text().startswith("k_s = ")
+    assert page.results.caption.text() == "Simulated result so far, with no smooth run"
     assert not page.strips.strips["dp"].shading["point"].path().isEmpty()
 
     desk.click(page.controls.repeat)
@@ -166,6 +167,21 @@ def test_a_manual_run_for_a_survey_and_no_zero_under_flow(desk, tmp_path):
     assert [step.kind for step in run.steps] == ["zero", "point", "point"]
     speed = page.results.result.points[1].velocity.value
     assert speed == pytest.approx(4.5e-3 / (9.5e-3 * 76.2e-3), rel=0.02)
+
+
+def test_a_note_never_answers_a_prompt_and_a_plate_says_what_its_k_s_lacks(desk, qtbot):
+    desk.choose("plate")
+    desk.connect()
+    page, prompt = desk.run(), desk.window.prompt
+    desk.click(page.planning.details.start)
+    desk.until(prompt.isVisible)
+    first = desk.station.status.prompt
+    desk.click(prompt.buttons["Done"])
+    page.controls.note.setFocus()
+    qtbot.keyClicks(page.controls.note, "Weed on the")
+    desk.until(lambda: desk.station.status.prompt not in (None, first) and page.results.result)
+    assert desk.window.focusWidget() is page.controls.note
+    assert "k_s is too large" in page.results.caution.text()
 
 
 def test_a_typed_reading_is_asked_for_until_it_makes_sense(desk):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QLocale, Qt
+from PySide6.QtWidgets import QWidget
 
 from tauwall.drivers.registry import BUILT_IN
 from tauwall.gui.run.plan_table import COLUMNS
@@ -87,6 +88,18 @@ def test_a_file_changed_by_something_else_is_not_overwritten(open_desk, tmp_path
     assert desk.station.rig.modified
     desk.click(desk.setup().welcome.question.buttons["Discard them"])
     assert desk.station.rig.parsed.name == "Probe 2"
+
+
+def test_a_file_saved_by_a_text_editor_is_read_again(open_desk, tmp_path):
+    path, _ = write_preset("pipe", tmp_path)
+    desk = open_desk(file=path)
+    editor = QWidget()
+    editor.show()
+    editor.activateWindow()
+    desk.until(editor.isActiveWindow)
+    path.write_text(path.read_text("utf-8").replace('"Pipe"', '"Pipe 2"'), "utf-8")
+    desk.window.activateWindow()
+    desk.until(lambda: desk.station.rig.parsed.name == "Pipe 2")
 
 
 def test_a_rig_saved_elsewhere_keeps_its_calibration(open_desk, cli, tmp_path):

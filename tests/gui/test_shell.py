@@ -10,7 +10,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication, QMenu, QMessageBox, QScrollArea
 
 from tauwall.gui import errors, tasks, theme
-from tauwall.gui.context import CALIBRATE, RUN, SET_UP
+from tauwall.gui.context import CALIBRATE, RECORDING, RUN, SET_UP
 from tauwall.gui.shell.application import show_errors_in
 from tauwall.gui.station import station as station_module
 from tauwall.instrument.runs.hdf5 import open_run
@@ -31,6 +31,8 @@ def test_stop_works_whatever_else_is_open(connected, qtbot):
     def file_dialog():
         dialog = window.context.ask_open("Open", "runs", "*", print)
         desk.click(window.sidebar.stop)
+        QMessageBox.warning(dialog, "Open", "That name cannot be used.")  # as Qt does
+        assert window.banner.text() == "That name cannot be used."
         assert QApplication.activeModalWidget() is None
         return dialog
 
@@ -49,7 +51,22 @@ def test_stop_works_whatever_else_is_open(connected, qtbot):
         opened.addAction("Export")
         return press_key_over(opened)
 
-    for stop in (file_dialog, menu, lambda: press_key_over(QMessageBox(window))):
+    def click_past_an_open_list():
+        page.strips.span.showPopup()
+        opened, frames, stop = QApplication.activePopupWidget(), [], window.sidebar.stop
+        desk.station.framed.connect(lambda: frames.append(1))
+        desk.until(lambda: frames)
+        point = opened.mapFromGlobal(stop.mapToGlobal(stop.rect().center()))
+        qtbot.mousePress(opened, Qt.MouseButton.LeftButton, pos=point)
+        qtbot.mouseRelease(opened, Qt.MouseButton.LeftButton, pos=point)
+        return opened
+
+    for stop in (
+        click_past_an_open_list,
+        file_dialog,
+        menu,
+        lambda: press_key_over(QMessageBox(window)),
+    ):
         opened = stop()
         desk.until(lambda: not desk.pump.running and "STOP" in window.alarms.text())
         opened.close()
@@ -141,8 +158,9 @@ def test_theme_layout_folder_and_edits_are_remembered(open_desk, tmp_path):
     desk.choose("pipe")
     desk.type(desk.form("Section")["section.diameter"], "31 mm")
     desk.click(desk.window.sidebar.theme)
-    dialog = desk.window.context.ask_folder("Save runs in", "runs", print)
+    dialog = desk.window.context.ask_folder("Save runs in", RECORDING, print)
     dialog.filesSelected.emit([str(tmp_path)])
+    desk.window.context.remember_folder("runs", tmp_path.parent)  # only read from
     desk.window.resize(720, 560)
     desk.leave()
     theme.apply("light")
