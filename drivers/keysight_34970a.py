@@ -17,10 +17,13 @@ from tauwall.drivers.errors import Refused
 from tauwall.drivers.links import Baud, FlowControl, Interval, LinkPool, VisaSettings
 from tauwall.drivers.settings import DriverSettings, Upper, one_of
 from tauwall.drivers.text import IDN, NUMBER, Dialogue, TextSource
-from tauwall.drivers.timing import DeviceTime
+from tauwall.drivers.timing import DeviceTime, emptying_interval
 
 MEMORY = 50_000
 MEMORY_OVERFLOW = 1 << 12
+_POLL_INTERVAL = 0.2
+_BITS_A_READING = 400
+_SHARE_OF_LINK = 0.75  # the rest is for the queries, and for catching up after a pause
 _RANGES = {"volts": (0.1, 1, 10, 100, 300), "amps": (0.01, 0.1, 1), "4-20mA": (0.1,)}
 _UNITS = {"volts": "V", "amps": "A", "4-20mA": "A"}
 _ONLY_FOR = {"wires": "rtd", "alpha": "rtd", "ohms": "thermistor", "type": "thermocouple"}
@@ -132,13 +135,18 @@ class Keysight34970A(TextSource):
         self._period = np.inf
         self._overflowed = False
         self._heard_at = 0.0
-        # On RS-232 a reply must fit in half the time-out, at about 400 bits a reading.
-        is_serial = settings.address.upper().startswith("ASRL")
-        self._most = max(int(settings.baud * settings.timeout / 800), 1) if is_serial else 2000
+        self._most, self._interval = 2000, settings.interval
+        if settings.address.upper().startswith("ASRL"):
+            # A reply must fit in half the time-out. And a scan must not outrun the link, or the
+            # limits would be watched on ever older readings.
+            carried = settings.baud / _BITS_A_READING
+            self._most = max(int(carried * settings.timeout / 2), 1)
+            self._interval = max(self._interval, len(inputs) / (_SHARE_OF_LINK * carried))
 
     @property
     def poll_interval(self) -> float:
-        return max(0.2, 0.01 * self.clock.scale)
+        half_a_reply = self._most / 2 * self._interval / len(self.inputs)
+        return max(_POLL_INTERVAL, min(emptying_interval(self.clock.scale), half_a_reply))
 
     def _new_dialogue(self) -> Dialogue:
         link = self.pool.visa(self.settings, self.name)
@@ -162,7 +170,7 @@ class Keysight34970A(TextSource):
             "FORM:READ:TIME:TYPE REL",
             "FORM:READ:CHAN ON",
             "TRIG:SOUR TIM",
-            f"TRIG:TIM {self.settings.interval:.3f}",
+            f"TRIG:TIM {self._interval:.3f}",
             "TRIG:COUN INF",
         )
         self._check_error_queue("the scan")
@@ -200,7 +208,7 @@ class Keysight34970A(TextSource):
 
     def _check_still_scanning(self, now: float) -> None:
         sweep = sum(given.nplc / 25 + 0.1 for given in self.inputs.values())
-        patience = 2 * max(self.settings.interval, sweep) + self.settings.timeout
+        patience = 2 * max(self._interval, sweep) + self.settings.timeout
         if now - self._heard_at > patience:
             raise Refused(
                 f"{self.name} has stopped scanning.", "Check its power, and leave its panel alone."

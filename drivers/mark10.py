@@ -13,7 +13,7 @@ from tauwall.drivers.errors import Silence
 from tauwall.drivers.links import Baud, Interval, LinkPool, SerialSettings
 from tauwall.drivers.settings import one_of
 from tauwall.drivers.text import Dialogue, Marker, TextSource
-from tauwall.drivers.timing import DeviceTime
+from tauwall.drivers.timing import DeviceTime, emptying_interval
 
 SETTINGS_LIST = Marker("LIST", r"V\d[\d.]*(;[A-Z0-9]+){4,}")
 UNITS = {"lbF": "lbf", "ozF": "ozf", "kgF": "kgf", "gF": "gf"}
@@ -58,7 +58,9 @@ class Mark10(TextSource):
 
     @property
     def poll_interval(self) -> float:
-        return max(0.05, 0.01 * self.clock.scale) if self.settings.stream else super().poll_interval
+        if self.settings.stream:
+            return max(0.05, emptying_interval(self.clock.scale))
+        return super().poll_interval
 
     def _new_dialogue(self) -> Dialogue:
         link = self.pool.serial(self.settings, self.name)

@@ -3,6 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
+_LONGEST_UNREAD = 10.0
+
+
+def emptying_interval(scale: float) -> float:
+    """The run seconds for which a fast simulation may leave a buffer unread."""
+    return min(0.01 * scale, _LONGEST_UNREAD)
+
 
 class DeviceTime:
     """Run time = device time + offset.

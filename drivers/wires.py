@@ -1,17 +1,19 @@
 """The three ways of moving bytes: a socket, a serial port, and a VISA session."""
 
+import select
 import socket
 from time import perf_counter
 from typing import Any, Protocol, cast
 
 _SERIAL_POLL = 0.01
+_VISA_SOCKET_POLL = 0.1
 
 
 class Wire(Protocol):
     def send(self, data: bytes) -> None: ...
 
     def receive(self, wait: float) -> bytes:
-        """Whatever has arrived, as soon as anything has. Nothing, after `wait` seconds."""
+        """Whatever has arrived, as soon as anything has. Nothing, within `wait` seconds."""
 
     def close(self) -> None: ...
 
@@ -75,12 +77,13 @@ class SerialWire:
 
 
 class VisaWire:
-    """Hands over whole replies only, each ending in the last character of `terminator`."""
+    """A read ends at the last character of `terminator`."""
 
     def __init__(
         self, address: str, library: str, timeout: float, terminator: str, serial: dict[str, Any]
     ) -> None:
         import pyvisa
+        from pyvisa.constants import ResourceAttribute
 
         self._timeout = timeout
         manager = pyvisa.ResourceManager(library)
@@ -89,9 +92,23 @@ class VisaWire:
             self._session.read_termination = terminator
             if address.upper().startswith("ASRL"):
                 self._set_line(**serial)
+            self._socket = self._own_socket()
+            if self._socket:  # so that a read that times out drops no part of a reply
+                self._session.set_visa_attribute(ResourceAttribute.suppress_end_enabled, False)
         except BaseException:
             self._session.close()
             raise
+
+    def _own_socket(self) -> socket.socket | None:
+        """pyvisa-py takes a closed connection for silence, so its socket is watched here."""
+        sessions = getattr(self._session.visalib, "sessions", {})
+        found = getattr(sessions.get(self._session.session), "interface", None)
+        return found if isinstance(found, socket.socket) else None
+
+    def _check_still_open(self) -> None:
+        own = self._socket
+        if own and select.select([own], [], [], 0)[0] and not own.recv(1, socket.MSG_PEEK):
+            raise ConnectionResetError("the other end closed it")
 
     def _set_line(self, baud: int, framing: str, flow_control: str) -> None:
         from pyvisa.constants import ControlFlow, Parity, StopBits
@@ -113,13 +130,15 @@ class VisaWire:
         # On GPIB, a read with nothing asked for is an error in the instrument.
         if wait <= 0:
             return b""
+        wait = min(wait, _VISA_SOCKET_POLL) if self._socket else wait
         self._session.timeout = max(wait * 1000, 1)
         try:
             return bytes(self._session.read_raw())
         except VisaIOError as error:
             if error.error_code != StatusCode.error_timeout:
                 raise
-            return b""
+        self._check_still_open()
+        return b""
 
     def close(self) -> None:
         self._session.close()

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from tauwall.drivers.base import Block, Device, Identity, Pump, Quality, Source
+from tauwall.drivers.base import Block, Identity, Pump, Quality, Source
 from tauwall.drivers.errors import DeviceError, LinkLost, Silence
 from tauwall.instrument.acquisition.devices import RigDevices, span_of
+from tauwall.instrument.acquisition.served import link_in
 from tauwall.instrument.calibration.in_rig import calibration_warnings
 from tauwall.instrument.present.numbers import ABSENT, significant
 from tauwall.instrument.present.quantities import usual
@@ -172,11 +173,6 @@ def _check_drive(rig: Rig, pump: Pump, found: DeviceCheck, warnings: list[str]) 
     return replace(found, state=f"ok: {motion}, {guard}", problem=" ".join(problems))
 
 
-def _link_of(device: Device) -> str:
-    settings = device.settings
-    return str(getattr(settings, "port", None) or getattr(settings, "address", ""))
-
-
 def _file_warnings(devices: RigDevices) -> list[str]:
     warnings = calibration_warnings(devices.rig)
     for name, sensor in devices.rig.file.sensors.items():
@@ -194,7 +190,7 @@ def check_rig(devices: RigDevices, simulated: bool = False) -> RigCheck:
     blocks: dict[str, Block] = {}
     unreached = False
     for name, device in devices.all.items():
-        found = DeviceCheck(name, device.title, _link_of(device))
+        found = DeviceCheck(name, device.title, link_in(devices.tables[name]))
         try:
             found = replace(found, identity=device.connect())
             if isinstance(device, Source):
@@ -214,4 +210,4 @@ def check_rig(devices: RigDevices, simulated: bool = False) -> RigCheck:
         checks.append(DeviceCheck(name, "Read by the operator", "", state="typed during a run"))
     sensors = [_check_sensor(rig, name, blocks.get(name)) for name in rig.file.sensors]
     ports = serial_ports() if unreached else None
-    return RigCheck(rig.name, checks, sensors, warnings, simulated, ports)
+    return RigCheck(rig.name, checks, sensors, warnings, simulated or devices.served, ports)

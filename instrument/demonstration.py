@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,19 @@ from tauwall.instrument.present.numbers import shown
 from tauwall.instrument.present.sheet import Facts, Sheet, Text
 from tauwall.instrument.reporting import report_sheet
 from tauwall.instrument.ships.scaling import ship_cost_line
+
+_FOLDER = "tauwall-demo"
+
+
+def fresh_folder() -> Path:
+    for number in count(1):
+        folder = Path(_FOLDER if number == 1 else f"{_FOLDER}-{number}")
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        break
+    return folder
 
 
 @dataclass(frozen=True, repr=False)

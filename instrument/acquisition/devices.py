@@ -10,6 +10,7 @@ from tauwall.drivers.base import Clock, Device, Pump, Source
 from tauwall.drivers.errors import BadSettings
 from tauwall.drivers.links import LinkPool
 from tauwall.instrument import settings
+from tauwall.instrument.acquisition.served import Tables, any_served
 from tauwall.instrument.rig import Rig, Sensor
 from tauwall.instrument.rig.sensors import quantity_of
 from tauwall.instrument.settings import Settings, unknown_key
@@ -17,8 +18,6 @@ from tauwall.instrument.units import find_conversion
 from tauwall.reduction.errors import InputError
 
 MANUAL = "manual"
-
-Tables = Mapping[str, Mapping[str, Any]]
 
 
 class ManualDevice(Settings):
@@ -101,6 +100,11 @@ class RigDevices:
     @property
     def all(self) -> dict[str, Device]:
         return {**self.sources, **({self.pump.name: self.pump} if self.pump else {})}
+
+    @property
+    def served(self) -> bool:
+        """Whether `tauwall simulate` is serving any of them."""
+        return any_served({name: self.tables[name] for name in self.all})
 
     def shares_the_drives_port(self, name: str) -> bool:
         def port(device: Device) -> object:

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 from tauwall.drivers.base import Block
 from tauwall.instrument.acquisition import steadiness
 from tauwall.instrument.acquisition.clock import RunClock
-from tauwall.instrument.acquisition.devices import RigDevices, Tables
+from tauwall.instrument.acquisition.devices import RigDevices
 from tauwall.instrument.acquisition.guard import Guard
 from tauwall.instrument.acquisition.messages import Alarm, DeviceState, Prompt, Status
 from tauwall.instrument.acquisition.monitor import Monitor
@@ -20,11 +20,13 @@ from tauwall.instrument.acquisition.pump import PumpControl
 from tauwall.instrument.acquisition.recorder import Entry
 from tauwall.instrument.acquisition.recording import Recording
 from tauwall.instrument.acquisition.sequence import Sequence
+from tauwall.instrument.acquisition.served import Tables
 from tauwall.instrument.acquisition.stream import Stream
 from tauwall.instrument.rig import Rig
 from tauwall.instrument.runs.model import Event, Step
 
 _TICK, _SCALED_TICK = 0.02, 0.005
+_LONGEST_LEAD = 10.0  # run seconds that a scaled clock may get ahead of the engine
 _STATUS_INTERVAL = 0.05
 _STEADY = 0.005  # the steadiness light's tolerance, where the stage gives none
 
@@ -186,9 +188,10 @@ class Engine:
 
     def _work(self) -> None:
         clock = self.clock
+        lead = min(max(0.5, 2 * _SCALED_TICK * clock.scale), _LONGEST_LEAD)
         while not self._closing.wait(_TICK if clock.scale == 1 else _SCALED_TICK):
             with self.lock:
-                clock.hold("session", clock.now() + max(0.5, 2 * _SCALED_TICK * clock.scale))
+                clock.hold("session", clock.now() + lead)
                 try:
                     self._turn()
                 except Exception as error:

@@ -33,7 +33,7 @@ class Alarm:
     source: str = ""
 
     def __str__(self) -> str:
-        return f"{self.message} {self.advice}"
+        return f"{self.message} {self.advice}".strip()
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,6 +22,7 @@ from tauwall.reduction.errors import InputError
 _POLL_INTERVAL = 0.2
 _SHORTEST_POLL_INTERVAL = 0.02
 _LONGEST_STOP = 30.0
+_LEAD = 4.0  # run seconds that a scaled clock may get ahead of a drive that is changing speed
 
 
 class PumpControl:
@@ -72,6 +73,7 @@ class PumpControl:
 
     def run(self, hertz: float) -> None:
         self.wanted = 0.0 if self.locked else min(hertz, self.max_frequency)
+        self._pace()
         self._wake.set()
 
     def stop(self, lock: bool = False) -> None:
@@ -80,6 +82,14 @@ class PumpControl:
             self.locked = True
         self.wanted = 0.0
         self._send_stop()
+        self._pace()
+
+    def _pace(self) -> None:
+        """The wire takes real time, in which a fast simulation would see a drive that lags."""
+        if self.obeyed:
+            self._clock.release("pump")
+        else:
+            self._clock.hold("pump", self._clock.now() + _LEAD)
 
     def _send_stop(self) -> None:
         self._stopped = done = threading.Event()
@@ -102,6 +112,7 @@ class PumpControl:
         self._driver.join()
         self._stops.put(None)
         self._stopper.join()
+        self._clock.release("pump")
 
     def _raise(self, kind: str, message: str, advice: str) -> None:
         if self.wanted or (self.status.running and not self.locked):
@@ -134,10 +145,12 @@ class PumpControl:
 
     def _drive_it(self) -> None:
         interval = max(_POLL_INTERVAL / self._clock.scale, _SHORTEST_POLL_INTERVAL)
+        haste = max(_LEAD / 2 / self._clock.scale, 0.002)
         if self.watchdog.enabled:
             interval = min(interval, self.watchdog.timeout / 3)
         while not self._closing:
             self._wake.clear()
+            self._pace()
             if self._heartbeat.hung and (self.wanted or self.status.running) and not self.locked:
                 self._raise("engine", "The engine stopped responding.", "Restart tauwall.")
             if self._heartbeat.bus_may_talk and self._stopped.is_set():
@@ -147,7 +160,9 @@ class PumpControl:
                     self._raise("drive", str(error), "The pump was not started.")
                 except Exception as error:
                     self._failed(as_device_error(self.name, error))
-            self._wake.wait(interval if self.state.state == "ok" else RETRY_INTERVAL)
+            self._pace()
+            pause = interval if self.obeyed else min(interval, haste)
+            self._wake.wait(pause if self.state.state == "ok" else RETRY_INTERVAL)
 
     def _attend(self) -> None:
         if self.state.state == "reconnecting":

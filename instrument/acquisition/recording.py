@@ -1,6 +1,7 @@
 """One run in hand, from its journal's first byte to its finished file."""
 
 import logging
+import re
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -17,6 +18,12 @@ from tauwall.reduction.errors import InputError
 _STILL_RUNNING = "The drive did not confirm the last stop: see that the pump is still."
 
 _log = logging.getLogger(__name__)
+
+
+def _cause(error: Exception) -> str:
+    """HDF5 buries the system's own words in a dump of its state."""
+    buried = re.search(r"error message = '([^']+)'", str(error))
+    return buried[1] if buried else str(getattr(error, "strerror", None) or error).rstrip(".")
 
 
 class Recording:
@@ -72,10 +79,9 @@ class Recording:
             if not isinstance(error, InputError | OSError):
                 _log.exception("Finishing %s failed", self.out)
             self.recorder.journal.close()
-            cause = str(getattr(error, "strerror", None) or error).rstrip(".")
             reason = (
-                f"{reason} {self.out} could not be made: {cause}. The data are in its journal: "
-                f"mend the cause, then run `tauwall recover {self.out}`."
+                f"{reason} {self.out} could not be made: {_cause(error)}. The data are in its "
+                f"journal: mend the cause, then run `tauwall recover {self.out}`."
             )
             self.ending = Ending(self.out, status, False, reason.strip(), tuple(self.warnings))
         self._publish(self.ending)

@@ -52,10 +52,10 @@ class Session:
     """
 
     def __init__(self, rig: Rig | Simulator, *, live: bool = True) -> None:
-        self._simulator = None if isinstance(rig, Rig) else rig
+        self.simulator = None if isinstance(rig, Rig) else rig
         self.rig = rig if isinstance(rig, Rig) else rig.rig
-        self.clock = self._simulator.clock if self._simulator else RunClock()
-        tables = self._simulator.tables if self._simulator else None
+        self.clock = self.simulator.clock if self.simulator else RunClock()
+        tables = self.simulator.tables if self.simulator else None
         self._devices = RigDevices(self.rig, self.clock, tables)
         self._live, self._stream = live, Stream()
         self._engine: Engine | None = None
@@ -64,14 +64,15 @@ class Session:
 
     @property
     def simulated(self) -> bool:
-        return self._simulator is not None
+        """On a simulation of its own, or on any device that `tauwall simulate` serves."""
+        return self.simulator is not None or self._devices.served
 
     def connect(self) -> None:
         """Identify every device and start reading. A `DeviceError` says what to try."""
         if self._engine is None:
             self._devices.connect()
             try:
-                self._engine = Engine(self._devices, self.clock, self._stream, self._simulator)
+                self._engine = Engine(self._devices, self.clock, self._stream, self.simulator)
             except BaseException:
                 self._devices.close()
                 raise
@@ -105,12 +106,14 @@ class Session:
             return replace(status, state="idle" if recording.ending else "finishing")
         return status
 
-    def emergency_stop(self, reason: str = "The operator pressed STOP.") -> None:
+    def emergency_stop(
+        self, reason: str = "The operator pressed STOP.", advice: str = "Acknowledge this to go on."
+    ) -> None:
         """Stop the pump and latch an alarm. Never waits or raises; safe in a signal handler."""
         if engine := self._engine:
             if engine.pump:
                 engine.pump.stop(lock=True)
-            engine.alarm(Alarm("stop", reason, "Acknowledge this to go on."))
+            engine.alarm(Alarm("stop", reason, advice))
 
     def acknowledge(self) -> None:
         """Clear the alarms. One whose cause remains comes back, and a plan stays paused."""
@@ -273,7 +276,7 @@ class Session:
             plan_text=plan.text if plan else "",
             devices=self._devices.identities(),
             simulated=self.simulated,
-            truth=self._simulator.truth if self._simulator else {},
+            truth=self.simulator.truth if self.simulator else {},
             started=(datetime.now(UTC) - ago).isoformat(timespec="seconds"),
             **asdict(details),
         )

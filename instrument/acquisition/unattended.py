@@ -27,7 +27,7 @@ def stopping_on_signals(session: Session) -> Iterator[None]:
 
     def stop(number: int, frame: FrameType | None) -> None:
         name = "Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name
-        session.emergency_stop(f"It was stopped by {name}.")
+        session.emergency_stop(f"It was stopped by {name}.", advice="")
 
     numbers = [getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)]
     if threading.current_thread() is not threading.main_thread():
@@ -92,7 +92,7 @@ def run_plan(
     watch: Watcher | None = None,
 ) -> Ending:
     """Connect, record and close. With no `ask`, a simulation answers its own prompts."""
-    operator = _Operator(session, ask or (None if session.simulated else input))
+    operator = _Operator(session, ask or (None if session.simulator else input))
     feed = session.subscribe(capacity=0)
     session.connect()
     with stopping_on_signals(session), session:
@@ -104,7 +104,6 @@ def run_plan(
             if ending:
                 return ending
             if status.alarms:
-                first = status.alarms[0]
-                session.abort(first.message if first.kind == "stop" else str(first))
+                session.abort(str(status.alarms[0]))
             else:
                 operator.attend(status.prompt)

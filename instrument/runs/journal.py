@@ -71,7 +71,7 @@ def _checksum(kind: bytes, payload: bytes) -> int:
     return zlib.crc32(payload, zlib.crc32(kind + struct.pack("<I", len(payload))))
 
 
-def _lock(file: FileIO) -> bool:
+def try_lock(file: FileIO) -> bool:
     """The system lets go of it when the process dies, however it dies."""
     try:
         if sys.platform == "win32":
@@ -121,7 +121,7 @@ class Journal:
         self.path = path
         self.size = 0
         self.file = FileIO(path, mode)
-        if not _lock(self.file):
+        if not try_lock(self.file):
             self.file.close()
             raise InputError(
                 f"{path} is still being written by a tauwall that is running. Let that one finish."

@@ -1,13 +1,12 @@
 """The whole job, on a simulated rig."""
 
 from collections.abc import Callable
-from itertools import count
 from pathlib import Path
 
 from tauwall.api.recording import SimulationOptions, record_plan
 from tauwall.instrument.acquisition.messages import Details, Status
 from tauwall.instrument.analysis import reduce_file
-from tauwall.instrument.demonstration import Demo
+from tauwall.instrument.demonstration import Demo, fresh_folder
 from tauwall.instrument.files import PathLike, require_new
 from tauwall.instrument.presets import preset_kind, write_preset
 from tauwall.instrument.runs.journal import require_free
@@ -15,19 +14,7 @@ from tauwall.reduction.errors import InputError
 
 __all__ = ["demo"]
 
-_FOLDER = "tauwall-demo"
 _TIME_SCALE = 300.0
-
-
-def _fresh_folder() -> Path:
-    for number in count(1):
-        folder = Path(_FOLDER if number == 1 else f"{_FOLDER}-{number}")
-        try:
-            folder.mkdir()
-        except FileExistsError:
-            continue
-        break
-    return folder
 
 
 def run_demo(
@@ -40,7 +27,7 @@ def run_demo(
     from tauwall.instrument.present.report import write_report
 
     kind = preset_kind(kind)
-    folder = _fresh_folder() if out is None else Path(out)
+    folder = fresh_folder() if out is None else Path(out)
     smooth, rough = (require_free(folder / name) for name in ("smooth.h5", "rough.h5"))
     report = require_new(folder / "report.html")
     rig, plan = write_preset(kind, folder, brief=True)

@@ -1,9 +1,9 @@
 """Recording a run, and recovering one."""
 
-import re
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from tauwall.instrument.acquisition.fault_timer import FaultTimer
 from tauwall.instrument.acquisition.messages import Details, Ending, Status
 from tauwall.instrument.acquisition.session import Session
 from tauwall.instrument.acquisition.unattended import Watcher, run_plan
@@ -17,12 +17,7 @@ from tauwall.instrument.runs.model import Event, Run
 from tauwall.instrument.units import as_measured
 from tauwall.reduction.errors import InputError
 
-if TYPE_CHECKING:
-    from tauwall.gui.simulation import Simulation
-
 __all__ = ["record", "recover"]
-
-_FAULT = re.compile(r"(?P<name>\w+)(?::(?P<device>[^@]+))?@(?P<start>[^+]+)(?:\+(?P<length>.+))?")
 
 
 class SimulationOptions(NamedTuple):
@@ -30,39 +25,6 @@ class SimulationOptions(NamedTuple):
     ks: str | float | None = None
     seed: int | None = None
     faults: tuple[str, ...] = ()
-
-
-class _FaultTimer:
-    """Starts and ends faults that are written like "silence:daq@40s+2s"."""
-
-    def __init__(self, simulation: "Simulation", faults: Iterable[str]) -> None:
-        self._simulation = simulation
-        self._due: list[tuple[float, bool, str, str | None]] = []
-        for text in faults:
-            found = _FAULT.fullmatch(text.strip())
-            if found is None:
-                raise InputError(
-                    f"The fault {text!r} cannot be read. Write NAME[:DEVICE]@START[+LENGTH], "
-                    "like disconnect@40s+2s."
-                )
-            name = found["name"]
-            device = simulation.device_for(name, found["device"])
-            start = as_measured(found["start"], "time", f"The fault {text!r}").value
-            self._due.append((start, False, name, device))
-            if found["length"]:
-                length = as_measured(found["length"], "time", f"The fault {text!r}").value
-                self._due.append((start + max(length, 0.0), True, name, device))
-        self._due.sort(key=lambda due: due[:2])
-
-    def __call__(self, status: Status) -> None:
-        clock = self._simulation.clock
-        if status.origin is None:
-            clock.release("faults")
-            return
-        while self._due and clock.now() >= status.origin + self._due[0][0]:
-            _, ends, name, device = self._due.pop(0)
-            (self._simulation.clear if ends else self._simulation.inject)(name, device)
-        clock.hold("faults", status.origin + self._due[0][0] if self._due else float("inf"))
 
 
 def record_plan(
@@ -91,7 +53,7 @@ def record_plan(
     with Simulation(
         read_rig, ks=ks, seed=options.seed, time_scale=options.time_scale, plan=read_plan
     ) as simulation:
-        timer = _FaultTimer(simulation, options.faults)
+        timer = FaultTimer(simulation, options.faults)
 
         def watch_with_faults(status: Status, events: list[Event]) -> None:
             timer(status)

@@ -117,7 +117,8 @@ def calibrate(
         name = sensor or known.section.section_type.load
         seconds = as_positive(dwell, "time", "--dwell").value
         with open_bench(known, simulate) as bench:
-            result = _guided(Guide(bench.devices.rig, name, seconds, simulate), bench, stated)
+            guide = Guide(bench.devices.rig, name, seconds, simulate or bench.devices.served)
+            result = _guided(guide, bench, stated)
     else:
         raise InputError("Give a table of loads and signals; or, to work live, --rig and --out.")
 

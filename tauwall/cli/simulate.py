@@ -30,9 +30,10 @@ def simulate(
     Example: tauwall simulate examples/channel/rig.toml --duration 1s
     """
     from tauwall.gui.simulation import Simulation
+    from tauwall.instrument.acquisition.served import announced, link_in, loopback_ports
     from tauwall.instrument.files import require_new, write_text
     from tauwall.instrument.rig import load_rig
-    from tauwall.instrument.serving import link_in, loopback_ports, pointed_at
+    from tauwall.instrument.serving import pointed_at
     from tauwall.instrument.typed import typed_estimate
 
     known = load_rig(rig)
@@ -45,7 +46,7 @@ def simulate(
     except OSError:
         warn([f"A port that {rig} names is taken, so every device is served on a free one."])
         served = Simulation(known, ks=surface, seed=seed)
-    with served, suppress(KeyboardInterrupt):
+    with served, announced(served.tables), suppress(KeyboardInterrupt):
         if out:
             write_text(out, pointed_at(served.rig, served.tables, rig.parent, out.parent))
             note(f"Wrote {out}, which holds while this is running.")
@@ -56,7 +57,7 @@ def simulate(
                 print(f"{name} ({table['driver']}): {link_in(table)}")
         sys.stdout.flush()
         note(f"SIMULATED, with k_s = {served.truth['ks'] * 1e6:g} µm. Ctrl-C stops it.")
-        note("A client cannot tell these from real ones: for a run, use `record --simulate`.")
+        note("tauwall marks what it records from these as simulated; other programs cannot tell.")
         end = time.monotonic() + seconds
         while (left := end - time.monotonic()) > 0:
             time.sleep(min(left, 1.0))

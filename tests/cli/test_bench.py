@@ -9,11 +9,20 @@ import pytest
 
 from tauwall.gui.simulation import Simulation
 from tauwall.instrument.acquisition.devices import RigDevices
+from tauwall.instrument.acquisition.served import any_served, loopback_ports
 from tauwall.instrument.checking import check_rig
 from tauwall.instrument.plan import load_plan
 from tauwall.instrument.presets import KINDS, preset_plan, preset_rig
 from tauwall.instrument.rig import load_rig, parse_rig
-from tauwall.instrument.serving import loopback_ports
+from tauwall.instrument.runs.hdf5 import open_run
+
+BRIEF_PLAN = """
+settle = "0 s"
+dwell = "0.3 s"
+longest_settle = "0.1 s"
+zero = { before = false, after = false }
+steps = [{ frequency = "20 Hz" }]
+"""
 
 
 def channel_text(daq, drive):
@@ -96,15 +105,21 @@ def test_a_watchdog_that_is_off_fails_unless_it_is_waived():
 
 def test_another_program_reads_what_simulate_serves(cli, tmp_path):
     rig, served = tmp_path / "rig.toml", tmp_path / "elsewhere" / "served.toml"
+    plan = tmp_path / "plan.toml"
     text = preset_rig("channel").text.replace('"socket://127.0.0.1:5020"', '"COM4"')
     rig.write_text(text.replace("TCPIP::127.0.0.1::5025::SOCKET", "ASRL3::INSTR"), encoding="utf-8")
     command = [sys.executable, "-m", "tauwall", "simulate", rig, "--out", served]
     with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as server:
         try:
             assert server.stdout.readline().startswith("daq (keysight_34970a): TCPIP::127.0.0.1::")
-            assert cli("check", served, "--json").json["ok"]
+            found = cli("check", served, "--json").json
+            assert (found["ok"], found["simulated"]) == (True, True)
+            plan.write_text(BRIEF_PLAN, encoding="utf-8")
+            cli("record", served, plan, "--out", tmp_path / "run.h5")
+            assert open_run(tmp_path / "run.h5").simulated
         finally:
             server.kill()
+    assert not any_served(load_rig(served).file.devices)
 
 
 def test_simulate_serves_at_the_rigs_own_ports_if_they_are_free(cli, tmp_path):

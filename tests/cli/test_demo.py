@@ -1,6 +1,6 @@
 import pytest
 
-from tauwall.api.demos import _fresh_folder
+from tauwall.instrument.demonstration import fresh_folder
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,7 @@ def test_the_channel_demo_ends_with_what_it_would_cost_a_ship(cli, tmp_path, mon
     assert "within its 95 % uncertainty" in lines[2]
     assert "more friction" in lines[-1]
     assert (tmp_path / "tauwall-demo" / "report.html").is_file()
-    assert _fresh_folder().name == "tauwall-demo-2"
+    assert fresh_folder().name == "tauwall-demo-2"
 
 
 @pytest.mark.parametrize("name", ["rough.h5", "report.html", "plan.toml"])
