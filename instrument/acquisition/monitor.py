@@ -49,7 +49,7 @@ class Gauge:
         self.name, self.unit, self.period = name, unit, period
         self.sensor, self.quantity = rig.sensor(name), quantity_of(name)
         self.takes_zero = self.sensor.zero and self.quantity not in (*WATER_QUANTITIES, None)
-        self.zero = 0.0
+        self.span, self.zero = span_of(self.sensor), 0.0
         self.scaling, self.unscaled = Scaling(math.nan, math.nan), ""
         try:
             self.scaling = rig.scaling(name, unit)
@@ -173,7 +173,7 @@ class Monitor:
         """Whether the speed's reading is more than an offset of this share of its range."""
         if self.speed is None or (reading := self.speed.reading) is None:
             return False
-        if span := span_of(self.speed.sensor):
+        if span := self.speed.span:
             still = float(self.velocity_of(share * span))
         else:  # a Pitot's offset is worth far more velocity than a flowmeter's
             top = self.speeds.rated() or _USUAL_RANGE

@@ -9,6 +9,7 @@ import tomlkit
 
 from tauwall.api.recording import record, recover
 from tauwall.gui.simulation import Simulation
+from tauwall.instrument.presets import write_preset
 from tauwall.instrument.rig import parse_rig
 from tauwall.instrument.runs.hdf5 import open_run
 from tauwall.instrument.runs.journal import Journal
@@ -48,6 +49,15 @@ def test_a_rig_with_no_devices_can_be_simulated(cli, kind):
     assert done.json["points"] == run.stored_result["points"]
     assert (run.specimen, run.operator, run.truth["ks"]) == ("A", "operator 1", pytest.approx(4e-4))
     assert run.rig.file.devices["simulated_daq"]["driver"] == "keysight_34970a"
+
+
+def test_the_fastest_simulation_has_no_false_alarm(cli):
+    """Each of its steps starts from rest, where a clock that outran the drive saw a dry pipe."""
+    write_preset("plate", "tank", brief=True)
+    files = "tank/rig.toml", "tank/plan.toml", "--out", "run.h5"
+    assert cli("record", *files, "--simulate", "--time-scale", 10000).code == 0
+    kinds = {event.kind for event in open_run("run.h5").events}
+    assert not kinds & {"alarm", "warning", "gap", "repeat"}
 
 
 def test_an_alarm_ends_the_run_and_says_why(cli):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tauwall.drivers.base import Quality
-from tauwall.drivers.errors import Refused
+from tauwall.drivers.errors import LinkLost, Refused
 from tauwall.drivers.timing import DeviceTime
 from tauwall.simulators import SensorSpec
 from tests.drivers.bench import CASES, HASTY, bench, fails_with, loaded, until
@@ -38,6 +38,24 @@ def test_volts_loop_and_rtd_in_one_scan():
     assert blocks["dp"].value == pytest.approx([2.5] * 11)
     assert blocks["dp"].time == pytest.approx(0.02 + np.arange(11) / 10, abs=1e-3)
     assert blocks["flow"].time == pytest.approx(0.06 + np.arange(10) / 10, abs=1e-3)
+
+
+def test_a_scan_does_not_outrun_a_slow_serial_link():
+    with bench(DAQ, SENSORS) as rig:
+        port = rig.rig.overrides["daq"]["address"].split("::")[2]
+        daq = rig.connected("daq", address=f"ASRLsocket://127.0.0.1:{port}::INSTR", baud=2400)
+        rig.clock.time += 5
+        sweep = np.diff(by_sensor(daq.read())["dp"].time).mean()
+    characters = len(SENSORS) * len("+2.61950000E+01 VDC,000000000.017,103,")
+    assert 0.5 < characters * 10 / 2400 / sweep < 0.9
+
+
+def test_a_closed_connection_is_not_taken_for_silence():
+    with bench(DAQ, SENSORS) as rig:
+        daq = rig.connected("daq")
+        rig.rig.inject("disconnect", "daq")
+        with pytest.raises(LinkLost):
+            daq.read()
 
 
 @pytest.mark.parametrize(
