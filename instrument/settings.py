@@ -25,6 +25,8 @@ from tauwall.instrument.units import DIMENSIONS, Measured, parse_measured
 from tauwall.reduction.errors import InputError
 
 LARGEST_FILE = 5_000_000
+# What UTF-8, or another alphabet's code page, looks like when it is read as Western text.
+_GARBLED = re.compile(r"[ÂÃ][\xa0-\xbf]|[^\x00-\x7f\xa0]{3}")
 
 
 def unknown_key(key: str, known: list[str]) -> str:
@@ -114,11 +116,12 @@ def read_text(path: PathLike) -> str:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if encoding.startswith("cp125") and "±".encode() in data:
-            raise InputError(f"{path} mixes UTF-8 with another encoding. Save it again as UTF-8.")
-        if "\0" not in text:
-            return re.sub(r"\r\n?", "\n", text).replace("\xa0", " ").rstrip("\x1a")
-    raise InputError(f"{path} is not a text file. Give a TOML file, saved as UTF-8.")
+        if "\0" in text:
+            continue
+        if encoding == "cp1252" and _GARBLED.search(text):
+            raise InputError(f"{path} is in a mixed or unknown encoding. Save it again as UTF-8.")
+        return re.sub(r"\r\n?", "\n", text).replace("\xa0", " ").rstrip("\x1a")
+    raise InputError(f"{path} is not text in a known encoding. Give a TOML file, saved as UTF-8.")
 
 
 def parse_toml(text: str, place: str) -> dict[str, Any]:

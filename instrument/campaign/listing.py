@@ -119,6 +119,12 @@ def _visits(table: Table, listing: Listing) -> list[Visit]:
     return visits
 
 
+def _is_remarks(cells: list[str]) -> bool:
+    """Words, and never a bare count. One slip among counts is refused instead."""
+    filled = [cell for cell in cells if cell]
+    return bool(filled) and all(any(map(str.isalpha, cell)) for cell in filled)
+
+
 def read_cover(table: Table, listing: Listing) -> dict[Visit, dict[str, Estimate]]:
     """Each row is one count: its `points`, and a column of hits for each organism."""
     visits, total = _visits(table, listing), table.require("points")
@@ -130,6 +136,7 @@ def read_cover(table: Table, listing: Listing) -> dict[Visit, dict[str, Estimate
         for column in table.columns
         if column.index not in {other.index for other in taken if other}
         and column.name.casefold() not in _NOT_FOULING
+        and not _is_remarks(table.text(column))
     }
     if not hits:
         raise InputError(f"{table.path} has no column of hits for an organism. {table.listing()}")

@@ -91,7 +91,9 @@ def small(example, tmp_path):
         "File;Treatment;Panel;Date\nruns\\I1-day0.csv;inner;I1;2024-05-01\n"
         "runs/I1-day14.csv;Inner;i1;2024-05-15\nruns/lost.csv;inner;I1;2024-05-29\n"
     )
-    (tmp_path / "cover.csv").write_text("panel,day,points,slime [%]\nI1,14,50,40\nI1,14,50,50\n")
+    (tmp_path / "cover.csv").write_text(
+        "panel,day,points,slime [%],Remarks\nI1,14,50,40,photo 2\nI1,14,50,50,\n"
+    )
     return tmp_path / "campaign.toml"
 
 

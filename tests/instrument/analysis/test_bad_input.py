@@ -119,6 +119,15 @@ def test_a_rig_as_windows_editors_save_it(tmp_path, encoding):
     assert load_rig(tmp_path / "rig.toml").text == RIG_TEXT
 
 
+def test_a_name_in_another_code_page_is_never_garbled(tmp_path, monkeypatch):
+    (tmp_path / "rig.toml").write_text(RIG_TEXT.replace("Flow channel", "Канал"), "cp1251")
+    monkeypatch.setattr("locale.getencoding", lambda: "cp1252")
+    with pytest.raises(tauwall.InputError, match="Save it again as UTF-8"):
+        load_rig(tmp_path / "rig.toml")
+    monkeypatch.setattr("locale.getencoding", lambda: "cp1251")
+    assert load_rig(tmp_path / "rig.toml").name == "Канал"
+
+
 @given(
     millimetres=st.floats(1, 900),
     unit=st.sampled_from(
