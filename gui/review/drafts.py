@@ -3,10 +3,12 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence
 
 from tauwall.gui.widgets import CheckedField
 from tauwall.reduction.errors import InputError
+
+_UNDOING = QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo
 
 
 class Drafts(QObject):
@@ -22,9 +24,9 @@ class Drafts(QObject):
     def watch(self, field: CheckedField, apply: Callable[[], object]) -> None:
         """`apply` may refuse the text, with an InputError."""
         self._applying[field], self._in_use[field] = apply, field.text()
-        field.edit.textEdited.connect(self.changed)
+        field.changed.connect(self.changed)
         field.edit.editingFinished.connect(lambda: self._finish(field))
-        field.installEventFilter(self)
+        field.edit.installEventFilter(self)
 
     def forget(self) -> None:
         self._applying, self._in_use = {}, {}
@@ -52,7 +54,6 @@ class Drafts(QObject):
         if self._is_draft(field):
             field.setText(self._in_use[field])
             field.edit.setCursorPosition(0)
-            self.changed.emit()
         if field.message.text():
             field.complain("")
 
@@ -68,11 +69,15 @@ class Drafts(QObject):
         self.changed.emit()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if not isinstance(watched, CheckedField):
+        field = watched.parent()
+        if not isinstance(field, CheckedField):
             return False
         if event.type() == QEvent.Type.Hide and not event.spontaneous():
-            self._finish(watched)
-            self._put_back(watched)
+            self._finish(field)
+            self._put_back(field)
         elif isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape:
-            self._put_back(watched)
+            self._put_back(field)
+        elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            # Once its text is applied, Ctrl+Z takes back the edit, and not the typing.
+            return any(map(event.matches, _UNDOING)) and not self._is_draft(field)
         return False

@@ -43,7 +43,7 @@ class TablePreview(QWidget):
     changed = Signal()
     failed = Signal(str)
 
-    def __init__(self, *above: QWidget, unfound: str = "None") -> None:
+    def __init__(self, *above: QWidget, unfound: str = "None", width: int = 350) -> None:
         super().__init__()
         self.table: Table | None = None
         self.problem = ""  # why there is no table
@@ -59,18 +59,18 @@ class TablePreview(QWidget):
         self.grid = GridView(most_rows=None)
         self._size = Label(role="small")
         self._list = column()
-        form = Form()
-        self._form = form.fold("If the table looks wrong")
+        self.how_to_read = Form()
+        self._form = self.how_to_read.fold("If the table looks wrong")
         self.decimal = self._form.add("Decimal mark", Choice(_DECIMALS))
         self.date_order = self._form.add("Date order", Choice(_ORDERS))
         self.sheet = self._form.add("Worksheet", CheckedField(optional=True))
         known = CheckedField("", lambda text: ReadOptions(encoding=text), optional=True)
         self.encoding = self._form.add("Encoding", known, "Such as utf-8 or cp1250")
         self._form.changed.connect(self._pause.start)
-        fields = column(*above, self._list, form, None)
+        fields = column(*above, self._list, self.how_to_read, None)
         fields.setContentsMargins(0, 0, 4, 0)
         side = Card("", scrolled(fields))
-        side.setFixedWidth(350)
+        side.setFixedWidth(width)
         rows = Card("Preview", self.grid)
         rows.header.addWidget(self._size)
         self.setLayout(row(side, rows, spacing=10))
@@ -154,6 +154,7 @@ class TablePreview(QWidget):
         if unit and not chosen:
             chosen = _found(self._find, replace(table, options=self.options(), warnings=[]), name)
         if chosen:
+            self.choices[name].choose(chosen.index)
             own = next(c for c in table.columns if c.index == chosen.index)
             is_unique = sum(c.name.casefold() == own.name.casefold() for c in table.columns) == 1
             target = (own.name if unit else own.header) if is_unique else f"#{own.index + 1}"
@@ -176,7 +177,7 @@ class TablePreview(QWidget):
                 roles[found.index] = f"✓ {self._wanted[name]}"
         shown = table.columns[:_COLUMNS]
         cells = [map(_cell, table.cells[c.index][:_ROWS].tolist()) for c in shown]
-        rows = [[roles.get(c.index, "not used") for c in shown]] if self._wanted else []
+        rows = [[roles.get(c.index, "not used") for c in shown]] if roles else []
         rows += map(list, zip(*cells, strict=True))
         self.grid.show_grid(Grid("", [str(c) for c in shown], rows))
         self._size.setText(f"{len(table):,} rows".replace(",", "\u202f"))

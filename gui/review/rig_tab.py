@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLayout, QWidget
 
 from tauwall.gui.context import Context
@@ -35,6 +35,7 @@ from tauwall.reduction.errors import InputError
 
 _NUMBERS = ("section.kappa", "section.intercept")
 _POSITIONS = "section.tap_positions"
+_FIELD_HEIGHT = 30
 _ADVICE = "Type over a value and press Enter. The run file itself never changes."
 
 
@@ -175,7 +176,9 @@ class RigTab(QWidget):
         self.fields[key], self._notes[key] = field, Label(role="small", wrap=True, tone="info")
         field.setAccessibleName(name)
         line = table.rowCount()
-        table.addWidget(tip(Label(name, "muted"), about), line, 0)
+        label = tip(Label(name, "muted"), about)
+        label.setFixedHeight(_FIELD_HEIGHT)  # level with the field, whatever appears beneath it
+        table.addWidget(label, line, 0, Qt.AlignmentFlag.AlignTop)
         table.addLayout(column(tip(field, about), self._notes[key], spacing=1), line, 1)
 
     def _text(self, table: QGridLayout, key: str, name: str, about: str, usual: str = "") -> None:

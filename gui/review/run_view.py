@@ -187,7 +187,8 @@ class RunView(QWidget):
         self.exports.setEnabled(False)
         if self.tabs.currentWidget() is self.compare_tab:
             if comparison and comparison.results and not self._comparing.busy:
-                self.exports.offer("comparison", comparison.sheet, _tables(comparison))
+                like = self._library.folder / "comparison"
+                self.exports.offer(comparison, like, comparison.sheet, _tables(comparison))
         elif result and not (self._desk.busy or self._advice()):
             others = _tables(result)
             if self._desk.current and self._desk.current.source.recipe:
@@ -195,7 +196,7 @@ class RunView(QWidget):
                 others.append(
                     Export("The readings, as a run file", ".h5", lambda to: save_run(to, bare))
                 )
-            self.exports.offer(Path(result.run.place).stem, partial(_report, result), others)
+            self.exports.offer(result, Path(result.run.place), partial(_report, result), others)
 
     def _draw_tab(self) -> None:
         """Only the tab in view is drawn, so that an edit costs no more than it must."""

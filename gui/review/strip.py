@@ -67,7 +67,7 @@ class _Shading(pg.GraphicsObject):
             area.setWidth(max(area.width(), 1))
             chosen = span.index == self.selected
             if span.used:
-                painter.fillRect(area, faint(colours().good, 90 if chosen else 36))
+                painter.fillRect(area, faint(colours().good, 70 if chosen else 36))
             else:
                 hatch = faint(colours().muted, 230 if chosen else 120)
                 painter.fillRect(area, QBrush(hatch, Qt.BrushStyle.BDiagPattern))

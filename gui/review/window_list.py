@@ -47,7 +47,7 @@ class WindowList(QTreeWidget):
             self._windows = windows
             for leaf, window, reason in zip(self.leaves, windows, reasons, strict=True):
                 taps = " taps {}–{}".format(*window.taps) if window.taps else ""
-                times = f"{window.start:.0f}–{window.end:.0f} s" if timed else ""
+                times = f"at {window.start:.0f} s" if timed else ""
                 name = window.name if leaf.parent() else _group(window)
                 leaf.setText(0, f"{name}{taps}   {reason or times}".strip())
                 leaf.setToolTip(0, leaf.text(0) if reason or taps else "")

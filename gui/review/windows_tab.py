@@ -38,6 +38,10 @@ def _display(reduced: Reduced, name: str) -> tuple[Scaling, str]:
     return scaling, f"{symbol} ({unit.replace('degC', '°C')})" if unit else symbol
 
 
+def _seconds(time: float) -> str:
+    return f"{round(time, 3):.13g}"
+
+
 def _spans(windows: Sequence[Window], reasons: Sequence[str], timed: bool) -> list[Span]:
     spans = []
     for index, (window, reason) in enumerate(zip(windows, reasons, strict=True)):
@@ -169,8 +173,8 @@ class WindowsTab(QWidget):
             strip.show_spans(self._spans, index)
         window = self._window()
         self._times.setEnabled(window is not None and is_optional(window))
-        self.drafts.fill(self.start, f"{window.start:.8g}" if window else "")
-        self.drafts.fill(self.end, f"{window.end:.8g}" if window else "")
+        self.drafts.fill(self.start, _seconds(window.start) if window else "")
+        self.drafts.fill(self.end, _seconds(window.end) if window else "")
         if window:
             self.list.select(index)
 
@@ -205,12 +209,15 @@ class WindowsTab(QWidget):
         if not all(field.text() and not field.problem() for field in fields):
             raise InputError("Give both times.")
         start, end = (
-            parse_number(field.text()) if field.text() != f"{old:.8g}" else old
+            parse_number(field.text()) if field.text() != _seconds(old) else old
             for field, old in zip(fields, (window.start, window.end), strict=True)
         )
         if end <= start:
             raise InputError("It must end after it starts.")
         self._move(self._selected, start, end)
+        left, right = self.strips[0].box.viewRange()[0]
+        if start < left or end > right:
+            self.strips[0].box.setXRange(start, end, padding=0.5)
 
     def _add_replicate(self) -> None:
         if window := self._window():

@@ -14,7 +14,7 @@ from tauwall.gui.widgets import column
 from tauwall.instrument.present.sheet import Bars, Chart, Figure, Image, PatchMap
 
 HOW_TO_ZOOM = "Drag to pan, Ctrl+wheel to zoom, and double-click to see it all."
-_BAR_HEIGHT = 36
+_BAR_HEIGHT, _USUAL_HEIGHT = 36, 260
 
 
 class ChartView(QWidget):
@@ -35,7 +35,7 @@ class ChartView(QWidget):
         self.show_figure(figure)
 
     def sizeHint(self) -> QSize:
-        return QSize(360, 260)
+        return QSize(360, _USUAL_HEIGHT)
 
     def show_figure(self, figure: Figure | None) -> None:
         self.figure = figure
@@ -56,7 +56,9 @@ class ChartView(QWidget):
         movable = isinstance(figure, Chart | Image)
         self.plot.box.setMouseEnabled(movable, movable)
         bars = len(figure.labels) if isinstance(figure, Bars) else 0
-        self.plot.setMinimumSize(180, 64 + _BAR_HEIGHT * bars if bars else self._least_height)
+        # Never less than it would like, or a scrolling page comes out short and clips a figure.
+        least = max(64 + _BAR_HEIGHT * bars, _USUAL_HEIGHT) if bars else self._least_height
+        self.plot.setMinimumSize(180, least)
         self.legend.show_keys(keys)
         self.setAccessibleName(figure.title if figure else "")
 

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from pathlib import Path
 
 from PySide6.QtWidgets import QMenu, QWidget
 
 from tauwall.gui.context import Context
+from tauwall.gui.errors import home
 from tauwall.gui.tasks import Task
 from tauwall.gui.widgets import button, row
 from tauwall.instrument.files import safe_name
 from tauwall.instrument.present.sheet import Sheet
+from tauwall.reduction.errors import InputError
 
 MENU_BUTTON = (
     "QPushButton { padding-right: 24px; }"
@@ -50,6 +53,7 @@ class ExportButtons(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context = context
+        self._subject: object = None
         self._writing = Task(self, keep_all=True)
         self.report = button("Report", tooltip="One file to hand to a client.")
         self.export = button("Export", tooltip="Tables and figures, for other programs.")
@@ -60,28 +64,37 @@ class ExportButtons(QWidget):
         self.setLayout(row(self.report, self.export))
         self.setEnabled(False)
 
-    def offer(self, name: str, sheet: Callable[[], Sheet], others: Sequence[Export]) -> None:
+    def offer(
+        self, subject: object, like: Path, sheet: Callable[[], Sheet], others: Sequence[Export]
+    ) -> None:
+        """`subject` is the result. Its files are named `like` this, and at first put beside it."""
+        self._subject = subject
         reports = [
             Export(text, ending, lambda path: _write_report(sheet, path))
             for text, ending in (("As a PDF", ".pdf"), ("As a web page", ".html"))
         ]
         figures = Export("Figures, as SVG and PNG", "-figures", lambda to: _save_figures(sheet, to))
-        stem = safe_name(name).replace(".", "-")
         for menu, exports in zip(self._menus, (reports, [*others, figures]), strict=True):
             menu.clear()
             for export in exports:
                 action = menu.addAction(f"{export.text}…")
-                action.triggered.connect(lambda _=False, export=export: self._ask(stem, export))
+                action.triggered.connect(lambda _=False, export=export: self._ask(like, export))
         self.setEnabled(True)
 
-    def _ask(self, stem: str, export: Export) -> None:
-        name = free_name(self._context.folder("exports"), stem, export.ending)
+    def _ask(self, like: Path, export: Export) -> None:
+        folder = self._context.folder("exports")
+        is_own = like.is_absolute() and not like.is_relative_to(home().resolve())
+        if is_own and not self._context.recall("folders/exports"):
+            folder = like.parent
+        name = free_name(folder, safe_name(like.stem).replace(".", "-"), export.ending)
         pattern = f"{export.text} (*{name.suffix})" if name.suffix else "A new folder (*)"
-        self._context.ask_save(
-            "Save", "exports", pattern, name.name, lambda path: self._write(export, path)
-        )
+        start = str(name) if folder.is_dir() else name.name
+        write = partial(self._write, self._subject, export)
+        self._context.ask_save("Save", "exports", pattern, start, write)
 
-    def _write(self, export: Export, path: Path) -> None:
+    def _write(self, subject: object, export: Export, path: Path) -> None:
+        if subject is not self._subject or not self.isEnabled():  # the dialog blocks nothing
+            raise InputError(f"The result changed, so {path.name} was not written. Save it again.")
         context = self._context
         context.message_raised.emit(f"Writing {path.name}…", "info")
         self._writing.start(

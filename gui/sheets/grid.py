@@ -15,7 +15,7 @@ from tauwall.instrument.present.symbols import rich_text
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 _ROW, _PADDING, _WIDEST = 28, 9, 420
-_MEASURED_ROWS = 200
+_MEASURED_ROWS, _HEADING_LINE = 200, 17
 
 
 def _tooltip(*parts: str) -> str | None:
@@ -33,6 +33,16 @@ def _paint(painter: QPainter, cell: QRect, text: str, right: bool, colour: str) 
     painter.setPen(QColor(colour))
     paint_text(painter, left, cell.top() + cell.height() / 2, text)
     painter.restore()
+
+
+def _in_two(heading: str) -> list[str]:
+    """Broken at the space that makes it narrowest.
+
+    >>> _in_two("Drag per covered area (Pa)")
+    ['Drag per covered', 'area (Pa)']
+    """
+    breaks = [[heading[:i], heading[i + 1 :]] for i, letter in enumerate(heading) if letter == " "]
+    return min(breaks, key=lambda lines: max(map(len, lines)), default=[heading])
 
 
 class _Cells(QAbstractTableModel):
@@ -66,14 +76,17 @@ class _Heading(QHeaderView):
     def __init__(self, cells: _Cells) -> None:
         super().__init__(Qt.Orientation.Horizontal)
         self._cells = cells
-        self.setFixedHeight(_ROW + 2)
+        self.lines: list[list[str]] = []
 
     def paintSection(self, painter: QPainter, rect: QRect, section: int) -> None:
         painter.save()
         super().paintSection(painter, rect, section)
         painter.restore()
-        heading, right = self._cells.grid.headings[section], self._cells.numeric[section]
-        _paint(painter, rect, heading, right, colours().muted)
+        for up, text in enumerate(reversed(self.lines[section])):
+            line = rect.adjusted(0, rect.height() - _ROW - 2, 0, 0).translated(
+                0, -up * _HEADING_LINE
+            )
+            _paint(painter, line, text, self._cells.numeric[section], colours().muted)
 
 
 class _Cell(QStyledItemDelegate):
@@ -95,7 +108,8 @@ class GridView(QTableView):
         self._cells, self._most_rows = _Cells(self), most_rows
         self._widths: list[int] = []
         self.setModel(self._cells)
-        self.setHorizontalHeader(_Heading(self._cells))
+        self._heading = _Heading(self._cells)
+        self.setHorizontalHeader(self._heading)
         self.setItemDelegate(_Cell(self))
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(_ROW)
@@ -113,23 +127,42 @@ class GridView(QTableView):
     def show_grid(self, grid: Grid) -> None:
         self._cells.beginResetModel()
         self._cells.grid, self._cells.numeric = grid, grid.numeric_columns
-        self._cells.endResetModel()
         measure = self.fontMetrics().horizontalAdvance
-        columns = zip(grid.headings, *grid.rows[:_MEASURED_ROWS], strict=True)
-        self._widths = [min(max(map(measure, texts)), _WIDEST) + 2 * _PADDING for texts in columns]
+        columns = zip([""] * len(grid.headings), *grid.rows[:_MEASURED_ROWS], strict=True)
+        self._widths = [max(map(measure, texts)) for texts in columns]
+        self._cells.endResetModel()
         self._fit()
 
+    def _fit_headings(self) -> list[int]:
+        """Long headings take two lines, if the table is otherwise too wide. Gives the widths."""
+        measure, headings = self.fontMetrics().horizontalAdvance, self.grid.headings
+        for may_break in (False, True):
+            lines = self._heading.lines = [
+                _in_two(text) if may_break and measure(text) > cells + 20 else [text]
+                for text, cells in zip(headings, self._widths, strict=True)
+            ]
+            widths = [
+                min(max(cells, *map(measure, texts)), _WIDEST) + 2 * _PADDING
+                for texts, cells in zip(lines, self._widths, strict=True)
+            ]
+            if sum(widths) <= self.viewport().width():
+                break
+        more = max(map(len, lines), default=1) - 1
+        self._heading.setFixedHeight(_ROW + 2 + more * _HEADING_LINE)
+        return widths
+
     def _fit(self) -> None:
-        spare = self.viewport().width() - sum(self._widths)
-        share = min(max(spare, 0) // max(len(self._widths), 1), 40)
-        for index, width in enumerate(self._widths):
+        widths = self._fit_headings()
+        spare = self.viewport().width() - sum(widths)
+        share = min(max(spare, 0) // max(len(widths), 1), 40)
+        for index, width in enumerate(widths):
             self.setColumnWidth(index, width + share)
-        if spare > 0 and self._widths and not self._cells.numeric[-1]:
-            last = len(self._widths) - 1
-            self.setColumnWidth(last, self._widths[last] + spare - share * last)
+        if spare > 0 and widths and not self._cells.numeric[-1]:
+            last = len(widths) - 1
+            self.setColumnWidth(last, widths[last] + spare - share * last)
         if self._most_rows is not None:
             rows = min(len(self.grid.rows), self._most_rows)
-            self.setFixedHeight((rows + 1) * _ROW + 4 + (12 if spare < 0 else 0))
+            self.setFixedHeight(rows * _ROW + self._heading.height() + 2 + (12 if spare < 0 else 0))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

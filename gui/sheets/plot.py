@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QMouseEvent, QWheelEvent
+from PySide6.QtGui import QFont, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QFrame, QSizePolicy
 
 from tauwall.gui.sheets.glossary import explain
@@ -32,6 +32,12 @@ def date_text(seconds: float, format: str = "%d %b %Y") -> str:
     return datetime.fromtimestamp(max(seconds, 0.0), UTC).strftime(format).lstrip("0")
 
 
+def tick_font() -> QFont:
+    font = QApplication.font()
+    font.setPixelSize(12)
+    return font
+
+
 def _round_step(least: float) -> float:
     decade = 10.0 ** math.floor(math.log10(least))
     return next(m * decade for m in (1, 2, 5, 10) if m * decade >= least * (1 - 1e-9))
@@ -45,14 +51,19 @@ class Axis(pg.AxisItem):
         self._date_format = ""
         super().__init__(side)
         self.enableAutoSIPrefix(False)
-        font = QApplication.font()
-        font.setPixelSize(12)
-        self.setStyle(tickFont=font, tickTextOffset=5, maxTickLevel=0, hideOverlappingLabels=12)
+        self.setStyle(
+            tickFont=tick_font(), tickTextOffset=5, maxTickLevel=0, hideOverlappingLabels=12
+        )
         self.setStyle(tickAlpha=255, textFillLimits=[(0, 0.9)])
+
+    def entitle(self, text: str) -> None:
+        html = rich_text(text).replace("<sub>", "<sub style='font-size: 16px'>")
+        self.setLabel(html, **{"color": colours().text, "font-size": "13px"})
+        tip(self.label, explain(text))
 
     def tickValues(self, low: float, high: float, size: float) -> Ticks:
         low, high = sorted((low, high))
-        if not (math.isfinite(high - low) and high > low and size > 0):
+        if not (math.isfinite(high - low) and high - low > 1e-13 * abs(high) and size > 0):
             return []
         across = self.orientation in ("top", "bottom")
         most = max(size / (64 if across else 30), 2.5)
@@ -64,6 +75,8 @@ class Axis(pg.AxisItem):
         if self.kind == "dates":
             return self._dates(low, high, max(size / 100, 2))
         step = _round_step((high - low) / most)
+        while math.floor(high / step) <= math.ceil(low / step):  # one tick alone gives no scale
+            step = _round_step(step * 0.39)
         numbers = range(math.ceil(low / step), math.floor(high / step) + 1)
         return [(step, [number * step for number in numbers])]
 
@@ -120,9 +133,8 @@ class Plot(pg.PlotWidget):
             axis.setZValue(-1000)
 
     def label_axes(self, x: str, y: str) -> None:
-        for axis, text in ((self.x_axis, x), (self.y_axis, y)):
-            axis.setLabel(rich_text(text), **{"color": colours().text, "font-size": "13px"})
-            tip(axis.label, explain(text))
+        self.x_axis.entitle(x)
+        self.y_axis.entitle(y)
 
     def frame(self, x: tuple[float, float], y: tuple[float, float]) -> None:
         """Show this much, and come back to it on a double click."""

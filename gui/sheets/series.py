@@ -18,6 +18,7 @@ from tauwall.instrument.present.sheet import Chart, Series
 from tauwall.instrument.present.symbols import rich_text
 
 Floats = NDArray[np.float64]
+Frame = tuple[tuple[float, float], tuple[float, float]]
 _SYMBOLS = ("o", "s", "d", "t1", "t", "p")
 _DASHES = (
     Qt.PenStyle.SolidLine,
@@ -140,11 +141,20 @@ def _keys(chart: Chart) -> list[Key]:
     return keys
 
 
-def _mark(plot: Plot, x: float, text: str) -> None:
+def _mark(plot: Plot, x: float, text: str, at_top: bool) -> None:
     line = pg.InfiniteLine(x, pen=pg.mkPen(colours().muted, style=Qt.PenStyle.DashLine))
-    label = pg.InfLineLabel(line, position=0.98, rotateAxis=(1, 0), anchors=[(1, 1), (1, 1)])
+    position, anchor = (0.98, (1, 1)) if at_top else (0.02, (0, 1))
+    label = pg.InfLineLabel(line, position=position, rotateAxis=(1, 0), anchors=[anchor] * 2)
     label.setHtml(f"<span style='color: {colours().muted}; font-size: 12px'>{rich_text(text)}")
     plot.addItem(line)
+
+
+def _is_clear_above(x: float, drawn: list[tuple[Floats, Floats]], frame: Frame) -> bool:
+    """Whether the data just left of a mark, where its name goes, lie mostly in the lower half."""
+    (left, right), middle = frame[0], sum(frame[1]) / 2
+    near = [ys[(xs <= x) & (xs > x - 0.05 * (right - left))] for xs, ys in drawn]
+    heights = np.concatenate([np.empty(0), *near])
+    return bool(np.sum(heights > middle) <= np.sum(heights < middle))
 
 
 def draw_chart(plot: Plot, chart: Chart) -> list[Key]:
@@ -156,12 +166,14 @@ def draw_chart(plot: Plot, chart: Chart) -> list[Key]:
     keys = _keys(chart)
     across: list[Floats] = []
     up: list[Floats] = []
+    drawn: list[tuple[Floats, Floats]] = []
     for series, key in zip(chart.series, keys, strict=True):
         x, y = _Placed(series.x, series.x_error, x_log), _Placed(series.y, series.y_error, y_log)
         if not np.isfinite(x.at + y.at).any():
             continue
         across += x.framed
         up += y.framed
+        drawn.append((x.at, y.at))
         if key.pen:
             plot.addItem(
                 pg.PlotCurveItem(x.at, y.at, pen=key.pen, connect="finite", antialias=True)
@@ -173,10 +185,11 @@ def draw_chart(plot: Plot, chart: Chart) -> list[Key]:
             for item in (*layers, _markers(chart, key, x, y)):
                 item.setZValue(-1 if x.at.size > _CROWD else 1)
                 plot.addItem(item)
-    for place, text in chart.marks:
-        if np.isfinite((at := _Placed(place, None, x_log).at)[0]):
-            _mark(plot, float(at[0]), text)
-            across.append(at)
-    plot.frame(limits(across, 0.04), limits(up))
+    places = _Placed([place for place, _ in chart.marks], None, x_log).at
+    frame = limits([*across, places], 0.04), limits(up)
+    for at, (_, text) in zip(places, chart.marks, strict=True):
+        if np.isfinite(at):
+            _mark(plot, float(at), text, _is_clear_above(at, drawn, frame))
+    plot.frame(*frame)
     named = [key for key in keys if key.label]
     return named if len(named) > 1 else []

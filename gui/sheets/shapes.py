@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPolygonF
 from PySide6.QtWidgets import QGraphicsPolygonItem
 
-from tauwall.gui.sheets.plot import Plot
+from tauwall.gui.sheets.plot import Plot, tick_font
 from tauwall.gui.sheets.series import floats, limits
 from tauwall.gui.theme import colours
 from tauwall.gui.widgets import tip
@@ -67,7 +67,7 @@ def _colour_bar(shades: Any, low: float, high: float, label: str) -> Any:
     bar.axis.setPen(colours().border)
     bar.axis.enableAutoSIPrefix(False)
     bar.axis.setWidth(None)
-    bar.axis.setStyle(maxTickLevel=0, hideOverlappingLabels=False)
+    bar.axis.setStyle(maxTickLevel=0, hideOverlappingLabels=False, tickFont=tick_font())
     bar.layout.setContentsMargins(8, 8, 0, 8)
     bar.axis.setLabel(rich_text(label), **{"color": colours().text, "font-size": "13px"})
     return bar

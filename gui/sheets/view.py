@@ -60,14 +60,14 @@ class Warnings(Banner):
 
 
 def _facts(facts: Facts) -> QLayout:
-    layout = QGridLayout()
+    layout, where = QGridLayout(), Qt.AlignmentFlag
     layout.setHorizontalSpacing(20)
     labels = [prose(name, "muted") for name, _ in facts.rows]
     widest = max((text_width(label.font(), label.text()) for label in labels), default=0)
     for index, (label, (_, value)) in enumerate(zip(labels, facts.rows, strict=True)):
         label.setFixedWidth(min(round(widest) + 12, 220))
         for place, each in enumerate((label, prose(value))):
-            each.setAlignment(Qt.AlignmentFlag.AlignTop)
+            each.setAlignment(where.AlignVCenter if len(value) <= _SHORT_FACT else where.AlignTop)
             layout.addWidget(each, index, place)
     layout.setColumnStretch(1, 1)
     return layout

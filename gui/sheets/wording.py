@@ -3,17 +3,22 @@
 import re
 
 _PHRASES = {
-    r"--column(?: '[^']*')?": "the list of columns",
+    r"--column(?: '[^']*'(?: (?:or|--column) '[^']*')*)?": "the list of columns",
+    r", like the list of columns": " in the list of columns",
+    r"Name a window with --window \S+": "Add a window under Windows.",
+    r"--exclude it": "untick it under Windows",
+    r"give that with --rig": "open that",
+    r"Give it like (--\w+) \w+": r"Give \1",
     r"--decimal point or --decimal comma": "“Decimal mark”",
     r",? or give --no-analysis": "",
     r" List them with --show-windows\.": "",
     r" If it is a table, give its rig with --rig\.": "",
     r"--subtract-rest": "“Subtract the readings at rest”, under Rig",
     r"--smooth(?: RUN)?": "“Smooth baseline”",
+    r"with --rig": "under Rig",
     r"--rig": "the Rig tab",
     r"--limit \w+=VALUE": "“Filters”",
     r"use --skip \w+": "untick it there",
-    r", and give that with --rig": "",
     r"--limit \w+=(\S+)": r"a limit of \1, under “Filters”,",
     r"--cover 25%": "25 %",
 }

@@ -95,6 +95,7 @@ class CampaignPage(StudyPage):
             self.file.choose(paths[:1])
         else:
             self.parts["runs"].choose(paths[:1])
+            self.file.choose([])
             self._new.unfold()
 
     def open_example(self) -> None:

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from tauwall.gui.review.inputs import FileField
 from tauwall.gui.review.preview import TablePreview
+from tauwall.gui.sheets.view import prose
 from tauwall.gui.studies.page import StudyPage
 from tauwall.gui.widgets import button, column, row
 from tauwall.instrument.tables import ReadOptions
@@ -18,13 +19,14 @@ class ColumnsEditor(QWidget):
         super().__init__()
         self._page, self._file = page, file
         self._shown: Path | None = None
-        self.preview = TablePreview(unfound=unfound)
+        self.preview = TablePreview(unfound=unfound, width=440)
         self.opener = button("Preview and columns…", self._open, "quiet")
         self.opener.setStyleSheet("QPushButton { text-align: left; padding-left: 0; }")
         self.opener.setEnabled(False)
-        self.setLayout(
-            column(self.preview, row(None, button("Done", page.close_editor, "primary")))
-        )
+        self._title = prose("", "heading")
+        top = row(self._title, button("Done", page.close_editor, "primary"))
+        top.setStretch(0, 1)
+        self.setLayout(column(top, self.preview))
         page.stack.addWidget(self)
         self.preview.changed.connect(page.inputs_changed)
         self.preview.failed.connect(page.inputs_changed)
@@ -35,11 +37,12 @@ class ColumnsEditor(QWidget):
 
     def _file_changed(self) -> None:
         self._shown = None
-        self.opener.setEnabled(self._file.path is not None)
+        self.opener.setEnabled(bool(self._file.path and self._file.path.suffix != ".toml"))
         self._page.close_editor()
 
     def _open(self) -> None:
         if (path := self._file.path) and self._shown is None:
             self._shown = path
+            self._title.setText(path.name)
             self.preview.show_file(path, ReadOptions())
         self._page.stack.setCurrentWidget(self)

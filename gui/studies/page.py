@@ -90,19 +90,21 @@ class StudyPage(DropPage):
         self.banner = Banner(closable=False)
         self._files: object = None
         self._empty, self._blank = QWidget(), QWidget()
+        self._refused = EmptyView("No result", "It follows as soon as the inputs can be used.")
         self._shown = QStackedWidget()
-        for part in (self._blank, self._empty, self.view):
+        for part in (self._blank, self._empty, self._refused, self.view):
             self._shown.addWidget(part)
         self.veil = Veil(self._shown)
         self.stack = QStackedWidget()  # a page may put an editor of its own in the result's place
         self.stack.addWidget(self._shown)
-        self.actions_row = row(self.exports)
+        self.actions_row, self._actions = row(self.exports), QWidget()
+        self._actions.setLayout(self.actions_row)
         self.inputs = Card("", scrolled(column(self.form, None)))
         self.inputs.setFixedWidth(272)
         self.form.setContentsMargins(0, 0, 4, 0)
         self.inputs.body.setContentsMargins(12, 12, 6, 10)
         about = Label(purpose, "muted", wrap=True)
-        top = row(Label(title, "title"), about, self.actions_row, spacing=14)
+        top = row(Label(title, "title"), about, self._actions, spacing=14)
         top.setStretch(1, 1)
         shown = column(self.banner, self.stack)
         shown.setStretch(1, 1)
@@ -112,6 +114,7 @@ class StudyPage(DropPage):
         layout.setStretch(1, 1)
         self.setLayout(layout)
         self.form.changed.connect(self.inputs_changed)
+        self.stack.currentChanged.connect(self._make_room)
 
     def job(self) -> Job | None:
         """Read the inputs, and give the work that they ask for. None if there is nothing to do."""
@@ -119,6 +122,9 @@ class StudyPage(DropPage):
 
     def other_exports(self) -> list[Export]:
         return []
+
+    def reworded(self, problem: str) -> str:
+        return problem
 
     def arrived(self) -> None:
         """Called once `outcome` has changed. It is None while there is no result."""
@@ -147,9 +153,11 @@ class StudyPage(DropPage):
         if self.isVisible():
             self._pause.start()
 
+    def _paths(self) -> list[Path]:
+        return [path for field in self.form.findChildren(FileField) for path in field.paths]
+
     def _files_now(self) -> object:
-        paths = [path for field in self.form.findChildren(FileField) for path in field.paths]
-        return surroundings(paths, (".toml", *TABLE_SUFFIXES, *RUN_SUFFIXES))
+        return surroundings(self._paths(), (".toml", *TABLE_SUFFIXES, *RUN_SUFFIXES))
 
     def catch_up(self) -> None:
         Desk.of(self.context).catch_up()
@@ -174,6 +182,11 @@ class StudyPage(DropPage):
             else:
                 self._working.start(partial(_described, job), self._done, self._refuse)
 
+    def _make_room(self) -> None:
+        """An editor has the page to itself, so that nothing changes behind it."""
+        for part in (self.inputs, self._actions):
+            part.setVisible(self.stack.currentWidget() is self._shown)
+
     def close_editor(self) -> None:
         self.stack.setCurrentWidget(self._shown)
 
@@ -188,11 +201,12 @@ class StudyPage(DropPage):
         self.arrived()
 
     def _refuse(self, problem: str) -> None:
-        self._finish(None, self._blank, problem, "error")
+        self._finish(None, self._refused, self.reworded(problem), "error")
 
     def _done(self, described: tuple[Outcome, Sheet]) -> None:
         outcome, sheet = described
         self.view.show_sheet(sheet)
         self._finish(outcome, self.view)
         as_json = Export("Numbers, as JSON", ".json", partial(_write_json, outcome))
-        self.exports.offer(self._name, lambda: sheet, [*self.other_exports(), as_json])
+        like = next((path.parent for path in self._paths()), Path()) / self._name
+        self.exports.offer(outcome, like, lambda: sheet, [*self.other_exports(), as_json])

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QWidget
 
 from tauwall.gui.context import Context
 from tauwall.gui.review.desk import Desk
 from tauwall.gui.review.inputs import RUN_FILES, SETTINGS_FILES, FileField
 from tauwall.gui.review.library import two_line_item, two_line_list
+from tauwall.gui.review.sources import is_table, read
 from tauwall.gui.studies.examples import survey_example
 from tauwall.gui.studies.page import Job, StudyPage
 from tauwall.gui.studies.survey_editor import SurveyEditor
@@ -25,6 +25,7 @@ from tauwall.instrument.runs.journal import SUFFIX as JOURNAL
 from tauwall.instrument.ships.hull_map import hull_map
 from tauwall.instrument.ships.survey import analyse_survey
 from tauwall.instrument.ships.survey_file import Place, Survey, assign_run, load_survey
+from tauwall.reduction.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,13 @@ class _Planned:
 def _state(survey: Survey, place: Place) -> str:
     if place.ks or place.fouling:
         return "by eye" if place.fouling else "given"
-    return "measured" if survey.is_measured(place) else "to do"
+    if not survey.is_measured(place):
+        return "to do"
+    path = survey.run_path(place)
+    try:
+        return "measured" if is_table(path) or read(path).status == "complete" else "cut short"
+    except (InputError, OSError):
+        return "cannot be read"
 
 
 def _new_run_path(survey: Survey, place: Place) -> Path:
@@ -80,10 +87,7 @@ class SurveyPage(StudyPage):
         self.editor.cancelled.connect(self.close_editor)
         self.edit = button("Edit…", context.guarded(self._edit), "quiet", "The ship and the places")
         new = button("New survey…", context.guarded(self.plan_new), "quiet")
-        self._buttons = QWidget()
-        self._buttons.setLayout(row(new, self.edit))
-        self.actions_row.insertWidget(0, self._buttons)
-        self.stack.currentChanged.connect(self._mode_changed)
+        self.actions_row.insertLayout(0, row(new, self.edit))
         Desk.of(context).changed.connect(self.inputs_changed)  # one of its runs may be edited
         context.run_saved.connect(self.inputs_changed)
         self._add_guide()
@@ -113,11 +117,6 @@ class SurveyPage(StudyPage):
         guide.setStretch(1, 100)
         guide.addStretch(1)
         self.inputs.body.addLayout(guide, 1)
-
-    def _mode_changed(self) -> None:
-        """The editor has the page to itself, so that nothing changes the survey behind it."""
-        for part in (self.inputs, self.exports, self._buttons):
-            part.setVisible(self.stack.currentWidget() is not self.editor)
 
     def open_files(self, paths: Sequence[Path]) -> None:
         if paths[0].suffix.lower() == ".toml":
@@ -187,11 +186,12 @@ class SurveyPage(StudyPage):
     def _place_chosen(self) -> None:
         if self.survey and (place := self._place()):
             state = _state(self.survey, place)
-            again = " again" * (state == "measured")
+            has_run = state not in ("to do", "by eye", "given")
+            again = " again" * has_run
             name = self.fontMetrics().elidedText(place.name, Qt.TextElideMode.ElideRight, 115)
             self.measure.setText(f"Measure {name}{again}".replace("&", "&&"))
-            mark(self.measure, role="primary" if state == "to do" else "")
-            self._review.setEnabled(state == "measured")
+            mark(self.measure, role="primary" if state in ("to do", "cut short") else "")
+            self._review.setEnabled(has_run)
 
     def _measure(self) -> None:
         if (survey := self.survey) and (place := self._place()):

@@ -1,5 +1,6 @@
 """The power that hull and propeller add, from a ship's log."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -28,6 +29,7 @@ _WINDOWS = {f"{days} days": f"{days}d" for days in (14, 21, 30, 45, 60, 75, 90)}
 _USUAL = "As the ship file says"
 _REFERENCES = {_USUAL: None, "Sea trials": "trial", "Holtrop–Mennen": "holtrop"}
 _SPEEDS = {_USUAL: None, "Over the ground": "sog", "Through the water": "stw"}
+_IN_THE_SHIP_FILE = r"Name it in the ship file, under \[voyage.trial_columns\].*"
 _SHORT = {"sog": "speed over ground", "stw": "water speed", "max": "greatest", "min": "least"}
 
 
@@ -60,6 +62,10 @@ class VoyagePage(StudyPage):
         ship = FileField(context, "voyages", f"Ships and trials (*.toml {TABLES})", "Choose one…")
         about = "A ship file, or only its sea trial: a table of speed [kn] and power [kW]"
         self.ship = add("Ship file, or sea trial", ship, about)
+        self.trial = ColumnsEditor(self, ship)
+        self.trial.preview.want({"speed": "Speed", "power": "Power"}, Table.find)
+        self.trial.preview.how_to_read.hide()  # a trial is read as its log is
+        add("", self.trial.opener)
         self.span = add("Window", Choice(_WINDOWS, "60d"), "The span of the centred average")
         self.reference = add("Reference", Choice(_REFERENCES), "The clean ship's power")
         self.speed = add("Speed", Choice(_SPEEDS))
@@ -107,11 +113,15 @@ class VoyagePage(StudyPage):
             return None
         if (file := self.ship.path) is None:
             raise NotGivenError("Now choose the ship file, or a table of its sea trial.")
-        is_trial = file.suffix.lower() != ".toml"
+        ship: Ship | Path = file
+        if file.suffix.lower() != ".toml":
+            columns = {"trial_columns": dict(self.trial.options().columns)}
+            keys = {"name": self.log.path.stem, "trial": str(file), "voyage": columns}
+            ship = settings.validate(Ship, keys, file.name)
         return partial(
             analyse_voyage,
             self.log.path,
-            Ship(name=self.log.path.stem, trial=str(file)) if is_trial else file,
+            ship,
             self.span.currentData(),
             reference=self.reference.currentData(),
             speed=self.speed.currentData(),
@@ -120,6 +130,13 @@ class VoyagePage(StudyPage):
             metocean=self.metocean.paths,
             options=self.columns.options(),
         )
+
+    def reworded(self, problem: str) -> str:
+        if self.trial.opener.isEnabled():  # there is no ship file to name them in
+            return re.sub(
+                _IN_THE_SHIP_FILE, "Say which in the trial's “Preview and columns”.", problem
+            )
+        return problem
 
     def arrived(self) -> None:
         for tally in self.outcome.filters if self.outcome else ():

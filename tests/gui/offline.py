@@ -36,6 +36,15 @@ def drop(page, *paths):
     QApplication.sendEvent(page, QDropEvent(QPointF(5, 5), actions, files, LEFT, NO_KEY))
 
 
+def opened(qtbot, page, path, tab=None):
+    drop(page, path)
+    until(qtbot, lambda: page.desk.current and page.desk.current.reduced)
+    if tab:
+        page.run_view.tabs.setCurrentWidget(tab)
+        until(qtbot)
+    return page.run_view
+
+
 def pick(choice, value):
     """As the mouse does it, which is what emits `activated`."""
     index = choice.findData(value)

@@ -2,15 +2,16 @@
 
 import json
 import shutil
+import threading
 from pathlib import Path
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QLocale, QPointF, Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QApplication
 
 from tauwall.gui import theme
-from tauwall.gui.context import Context
+from tauwall.gui.review import document
 from tauwall.gui.review import envelope as thinning
 from tauwall.gui.review.example import synthetic_run
 from tauwall.gui.review.page import ReviewPage
@@ -18,10 +19,10 @@ from tauwall.instrument.analysis import edits_path
 from tauwall.instrument.files import sha256
 from tauwall.instrument.runs.model import Channel
 from tauwall.instrument.runs.saving import save_run
-from tests.gui.desk import pixels_of
-from tests.gui.offline import LEFT, drop, enter, numbers, pick, save_as, shown, until
+from tauwall.reduction.errors import InputError
+from tests.gui.desk import PATIENCE, pixels_of
+from tests.gui.offline import LEFT, drop, enter, numbers, opened, pick, save_as, shown, until
 
-EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 BLUE, ORANGE = theme.LIGHT.series[:2]
 
 
@@ -41,15 +42,6 @@ def rough(recorded, tmp_path):
 @pytest.fixture
 def page(qtbot, context):
     return shown(qtbot, ReviewPage(context))
-
-
-def opened(qtbot, page, path, tab=None):
-    drop(page, path)
-    until(qtbot, lambda: page.desk.current and page.desk.current.reduced)
-    if tab:
-        page.run_view.tabs.setCurrentWidget(tab)
-        until(qtbot)
-    return page.run_view
 
 
 def drag(qtbot, strip, start, end):
@@ -135,12 +127,60 @@ def test_an_edit_that_cannot_work_is_refused_in_words_and_nothing_is_lost(qtbot,
     enter(qtbot, height, "22.4 kg")
     assert "length" in height.message.text()
     assert not view.undo.isEnabled()
+    assert (view.answer.text(), view.exports.isEnabled()) == (
+        "Mend “Height”, or press Esc in it",
+        False,
+    )
+    qtbot.keyClick(height.edit, Qt.Key.Key_Escape)
+    assert (height.text(), view.exports.isEnabled()) == ("22.5 ± 0.05 mm", True)
 
     page.desk.current.edit(lambda edits: edits.updated(exclude=tuple("123456")))
     until(qtbot)
     assert view.banner.text().startswith("That edit was taken back")
     assert numbers(page.desk.result) == before
     assert not edits_path(rough).exists()
+
+
+def test_a_window_is_moved_past_its_own_end_by_typing(qtbot, page, rough):
+    tab = opened(qtbot, page, rough, page.run_view.windows_tab).windows_tab
+    tab.list.setCurrentItem(tab.list.leaves[6])
+    enter(qtbot, tab.end, "250")
+    assert "must end after" in tab.end.message.text()
+    assert "k_s" not in page.run_view.answer.text()
+    enter(qtbot, tab.start, "248,5")
+    until(qtbot)
+    moved = page.desk.result.windows[6]
+    assert (moved.start, moved.end) == (248.5, 250)
+    assert (tab.end.message.text(), page.run_view.answer.text()[:3]) == ("", "k_s")
+
+
+def test_a_slow_reduction_hides_the_old_result_and_saves_over_nobody(
+    qtbot, page, context, rough, monkeypatch
+):
+    view, gate, reduce = opened(qtbot, page, rough), threading.Event(), document._reduce
+    dialogs = []
+    monkeypatch.setattr(context, "ask_save", lambda *asked: dialogs.append(asked))
+    view.exports.export.menu().actions()[0].trigger()
+    monkeypatch.setattr(document, "_reduce", lambda *given: gate.wait(60) and reduce(*given))
+    pick(view.baseline, str(rough.with_name("smooth.h5")))
+    qtbot.waitUntil(view.veils[view.result_tab].isVisible, timeout=PATIENCE)
+    assert (view.answer.text(), view.exports.isEnabled()) == ("Working…", False)
+    edits_path(rough).write_text(theirs := 'exclude = ["1"]', encoding="utf-8")
+    gate.set()
+    until(qtbot)
+    assert edits_path(rough).read_text(encoding="utf-8") == theirs
+    assert (len(page.desk.result.points), view.veils[view.result_tab].isVisible()) == (5, False)
+    ((*_, offered, write),) = dialogs
+    assert Path(offered) == rough.with_name("rough-results.csv")
+    with pytest.raises(InputError, match="The result changed"):
+        write(Path(offered))
+
+    pick(view.baseline, str(rough.with_name("smooth.h5")))
+    until(qtbot)
+    edits_path(rough).write_text(theirs, encoding="utf-8")
+    view.undo.click()
+    until(qtbot)
+    assert edits_path(rough).read_text(encoding="utf-8") == theirs
 
 
 def test_edits_that_cannot_be_saved_still_hold_and_say_so(qtbot, page, rough, monkeypatch):
@@ -218,42 +258,6 @@ def test_runs_are_searched_overlaid_and_exported(qtbot, page, context, rough, cl
     assert len(json.loads(save(view.exports.export, "JSON", "both.json").read_text())["runs"]) == 2
     figures = save(view.exports.export, "Figures", "figures")
     assert sorted(path.suffix for path in figures.iterdir()) == [".png", ".png", ".svg", ".svg"]
-
-
-def test_a_table_is_mapped_in_the_preview_under_a_german_locale(qtbot, page, tmp_path, cli):
-    folder = Path(shutil.copytree(EXAMPLES / "channel", tmp_path / "tables")).resolve()
-    for name in ("rough", "smooth"):
-        rows = (folder / f"{name}.csv").read_text(encoding="utf-8").partition("\n")[2]
-        head = "point;replicate;Kanal 1;Durchfluss [L/s];temperature [°C]\n"
-        text = head + rows.replace(",", ";").replace(".", ",")
-        (folder / f"{name}.csv").write_text(text, encoding="cp1252")
-    QLocale.setDefault(QLocale("de_DE"))
-    try:
-        drop(page, folder / "rough.csv")
-        view, preview = page.table_view, page.table_view.preview
-        until(qtbot, lambda: "no column for dp" in view.banner.text())
-        assert "--" not in view.banner.text()
-        assert not view.open.isEnabled()
-        pick(preview.choices["dp"], 2)
-        pick(preview.choices["flow"], 3)
-        until(qtbot, lambda: "has no unit" in view.banner.text())
-        qtbot.keyClicks(preview.units["dp"], "Pa")
-        until(qtbot, view.open.isEnabled)
-        assert preview.grid.grid.rows[0][2:4] == ["✓ Pressure drop", "✓ Flow"]
-        qtbot.mouseClick(view.open, LEFT)
-        until(qtbot, lambda: page.desk.result)
-        pick(page.run_view.baseline, str(folder / "smooth.csv"))
-        until(qtbot)
-    finally:
-        QLocale.setDefault(QLocale.system())
-    plain = [EXAMPLES / "channel" / name for name in ("rough.csv", "smooth.csv", "rig.toml")]
-    expected = cli("reduce", plain[0], "--smooth", plain[1], "--rig", plain[2], "--json").json
-    assert page.desk.result.ks.to_json() == pytest.approx(expected["ks"])
-
-    next_day = shown(qtbot, ReviewPage(Context()))
-    opened(qtbot, next_day, folder / "rough.csv", next_day.run_view.windows_tab)
-    assert next_day.desk.result.ks.to_json() == pytest.approx(expected["ks"])
-    assert pixels_of(next_day.run_view.windows_tab.strips[0], BLUE) > 200
 
 
 def test_thinning_keeps_every_spike_and_gap_and_drops_bad_samples(monkeypatch):

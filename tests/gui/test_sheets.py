@@ -108,6 +108,16 @@ def test_a_sheet_follows_the_theme_and_keeps_users_text_as_text(qtbot):
     assert pixels_of(drawn.plot, theme.LIGHT.card) == 0
 
 
+def test_a_sheet_that_scrolls_clips_no_figure_and_breaks_long_headings(qtbot):
+    zones = PatchMap("", "", [Patch("a", [(0, 0), (1, 0), (1, 1)], 1.0)])
+    pair = [Bars("", "", ["one"], [1]), Facts("", [("a", "b")])]
+    wide = Grid("", ["Drag per covered area (Pa)"] * 6, [["1"] * 6])
+    view = shown(qtbot, SheetView(Sheet("", [], [zones, *pair, wide])), (900, 400))
+    QApplication.processEvents()
+    assert all(chart.rect().contains(chart.plot.geometry()) for chart in view.charts)
+    assert view.grids[0].horizontalHeader().length() <= view.grids[0].viewport().width()
+
+
 def test_a_table_explains_its_flags_and_copies_no_formula(qtbot):
     grid = Grid("", ["ΔU⁺", "Flags", "Specimen"], [["-0.5 ± 0.1", "drift", "=1+1"]])
     view = shown(qtbot, GridView(grid))

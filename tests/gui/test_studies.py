@@ -1,7 +1,6 @@
 """The study views, clicked through. Their numbers are held to the command line's."""
 
 import json
-import shutil
 from pathlib import Path
 
 import pytest
@@ -74,7 +73,20 @@ def test_a_ship_from_typed_values(qtbot, study, cli):
     options = "--length 283m --speed 15.5kn --biofilm 1mm --cover 25% --ahr 150um --json"
     assert settled(qtbot, page) == cli("ship", *options.split()).json
     enter(qtbot, page.ct, "2..1")  # in a part of the form that is shut
+    assert (page.outcome, page.veil.isVisible(), page.exports.isEnabled()) == (None, True, False)
     assert refused(qtbot, page).startswith("Smooth C_T: ")
+
+
+def test_a_ship_file_that_is_changed_elsewhere_is_read_again(qtbot, study, tmp_path):
+    file, page = tmp_path / "ship.toml", study(titles.SHIP)
+    file.write_text('name = "A"\nlength = "100 m"\nspeed = "10 kn"', encoding="utf-8")
+    drop(page, file)
+    settled(qtbot, page)
+    page.hide()
+    file.write_text('name = "A"\nlength = "100 m"\nspeed = "12.5 kn"', encoding="utf-8")
+    page.show()
+    settled(qtbot, page)
+    assert page.view.sheet.answer[0].startswith("A at 12.5 kn")
 
 
 def test_a_scan_is_filtered_and_taken_to_a_ship(qtbot, study, cli):
@@ -131,6 +143,14 @@ def test_a_survey_leads_from_place_to_place(qtbot, study, context, cli, tmp_path
     keel, bow = load_survey(page.file.path).places
     assert (keel.name, keel.run, bow.fouling) == ("Keel", "bow-port-2.h5", "heavy-slime")
 
+    page.edit.click()
+    theirs = page.file.path.read_text(encoding="utf-8").replace("Keel", "Skeg")
+    page.file.path.write_text(theirs, encoding="utf-8")
+    with qtbot.waitSignal(context.message_raised) as message:
+        editor.save.click()
+    assert "has changed since" in message.args[0]
+    assert page.file.path.read_text(encoding="utf-8") == theirs
+
 
 def test_a_campaign_and_its_disk(qtbot, study, cli):
     page = study(titles.CAMPAIGN)
@@ -172,8 +192,16 @@ def test_a_voyage_with_its_filters_and_columns(qtbot, study, cli, tmp_path):
     enter(qtbot, page.limits["min_speed"], "")
     renamed = tmp_path / "other.csv"
     renamed.write_text(log.read_text("utf-8").replace("power [kW]", "P1 [kW]"), encoding="utf-8")
-    drop(page, renamed, shutil.copy(ship.with_name("trial.csv"), tmp_path))
-    assert "no column for power" in refused(qtbot, page)
+    trial = ship.with_name("trial.csv").read_text("utf-8").replace("power [kW]", "Laden")
+    (tmp_path / "trial.csv").write_text(trial, encoding="utf-8")
+    drop(page, renamed, tmp_path / "trial.csv")
+    assert "the trial's “Preview and columns”" in refused(qtbot, page)
+    page.trial.opener.click()
+    until(qtbot, lambda: page.trial.preview.table)
+    pick(page.trial.preview.choices["power"], 1)
+    qtbot.keyClicks(page.trial.preview.units["power"], "kW")
+    page.close_editor()
+    assert "other.csv has no column for power" in refused(qtbot, page)
     page.columns.opener.click()
     until(qtbot, lambda: page.columns.preview.table)
     pick(page.columns.preview.choices["power"], 3)
