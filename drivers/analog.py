@@ -25,6 +25,11 @@ def _measure(given: Any) -> Any:
 MeasureSpelling = BeforeValidator(_measure)
 
 
+def integration_time(nplc: float) -> float:
+    """At its longest: on 50 Hz mains, and doubled by autozero."""
+    return 2 * nplc / 50
+
+
 def quality_of(values: NDArray[np.float64], measure: str) -> NDArray[np.uint8]:
     quality = np.zeros(len(values), np.uint8)
     if measure == "4-20mA":

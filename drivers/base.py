@@ -182,6 +182,11 @@ class Source(Device):
         """Run seconds from the start of one `read()` to the start of the next."""
         return float(self.settings.interval)
 
+    @property
+    def longest_interval(self) -> float:
+        """The most seconds that it should take from one reading to the next."""
+        return float(getattr(self.settings, "interval", 0.0))
+
     @abstractmethod
     def read(self) -> list[Block]:
         """What has been measured since the last call, which may be nothing.

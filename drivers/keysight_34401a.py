@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from tauwall.drivers.analog import MeasureSpelling, quality_of
+from tauwall.drivers.analog import MeasureSpelling, integration_time, quality_of
 from tauwall.drivers.base import Block, Identity
 from tauwall.drivers.links import Framing, Interval, VisaSettings
 from tauwall.drivers.settings import DriverSettings, one_of
@@ -48,12 +48,16 @@ class Keysight34401A(TextSource):
     Input = MultimeterInput
     has_one_input = True
 
+    @property
+    def longest_interval(self) -> float:
+        (given,) = self.inputs.values()
+        return max(super().longest_interval, integration_time(given.nplc))
+
     def _new_dialogue(self) -> Dialogue:
         if self.settings.remote and self.settings.address.upper().startswith("ASRL"):
             self.farewell = "SYST:LOC"
         (given,) = self.inputs.values()
-        # Autozero doubles the time that a reading takes.
-        timeout = self.settings.timeout + given.nplc / 25
+        timeout = self.settings.timeout + integration_time(given.nplc)
         return Dialogue(self.name, self.pool.visa(self.settings, self.name), timeout, IDN)
 
     def _identify(self) -> Identity:

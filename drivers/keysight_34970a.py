@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from tauwall.drivers.analog import MeasureSpelling, quality_of
+from tauwall.drivers.analog import MeasureSpelling, integration_time, quality_of
 from tauwall.drivers.base import Block, Clock, Identity, Quality
 from tauwall.drivers.errors import Refused
 from tauwall.drivers.links import Baud, FlowControl, Interval, LinkPool, VisaSettings
@@ -148,6 +148,11 @@ class Keysight34970A(TextSource):
         half_a_reply = self._most / 2 * self._interval / len(self.inputs)
         return max(_POLL_INTERVAL, min(emptying_interval(self.clock.scale), half_a_reply))
 
+    @property
+    def longest_interval(self) -> float:
+        sweep = sum(integration_time(given.nplc) for given in self.inputs.values())
+        return float(max(self._interval, sweep))
+
     def _new_dialogue(self) -> Dialogue:
         link = self.pool.visa(self.settings, self.name)
         return Dialogue(self.name, link, self.settings.timeout, IDN)
@@ -207,8 +212,8 @@ class Keysight34970A(TextSource):
         ]
 
     def _check_still_scanning(self, now: float) -> None:
-        sweep = sum(given.nplc / 25 + 0.1 for given in self.inputs.values())
-        patience = 2 * max(self._interval, sweep) + self.settings.timeout
+        switching = 0.1 * len(self.inputs)
+        patience = 2 * (self.longest_interval + switching) + self.settings.timeout
         if now - self._heard_at > patience:
             raise Refused(
                 f"{self.name} has stopped scanning.", "Check its power, and leave its panel alone."

@@ -117,7 +117,7 @@ def serial_ports() -> list[str]:
 
 def _first_blocks(source: Source) -> dict[str, Block]:
     blocks: dict[str, Block] = {}
-    deadline = time.perf_counter() + _PATIENCE + 2 * source.poll_interval
+    deadline = time.perf_counter() + _PATIENCE + 2 * source.longest_interval
     while True:
         is_last = time.perf_counter() > deadline
         blocks |= {block.sensor: block for block in source.read() if block.value.size}

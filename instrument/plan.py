@@ -1,15 +1,25 @@
 """The plan file, and the list of stages that it stands for."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, StrictInt, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    StrictBool,
+    StrictInt,
+    field_validator,
+    model_validator,
+)
 
 from tauwall.instrument import settings
 from tauwall.instrument.files import PathLike
+from tauwall.instrument.rig.wiring import Hertz
 from tauwall.instrument.settings import FormatVersion, Settings, Unit
-from tauwall.instrument.units import parse_number
+from tauwall.instrument.units import Measured, parse_number
 from tauwall.reduction.errors import InputError
 
 TARGETS = ("frequency", "flow", "velocity", "reynolds")
@@ -35,15 +45,19 @@ def _number(given: Any) -> Any:
     return parse_number(given) if isinstance(given, str) else given
 
 
-def _share(fraction: float) -> float:
-    if fraction >= 0.5:
-        raise InputError('give a small share of the reading, like "0.5 %"')
-    return fraction
+class _Percent(Unit):
+    """A bare "0.3" would be read as 30 %, and is surely meant as 0.3 %."""
+
+    def read(self, given: Any) -> Measured:
+        share = super().read(given)
+        if share.value >= 0.5 or (share.value and not re.search("[%％]|percent", str(given))):
+            raise InputError('give a small share of the reading, in percent, like "0.5 %"')
+        return share
 
 
 Wait = Annotated[float, Unit("time", "zero")]
 Dwell = Annotated[float, Unit("time")]
-Share = Annotated[float, Unit("ratio", "zero"), AfterValidator(_share)]
+Share = Annotated[float, _Percent("ratio", "zero")]
 Taps = Annotated[
     tuple[tuple[StrictInt, StrictInt], ...], BeforeValidator(_as_pairs), AfterValidator(_ordered)
 ]
@@ -76,9 +90,7 @@ class Zero(Settings):
 class PlanStep(Settings):
     """A key left out takes the plan's value."""
 
-    frequency: Annotated[float, Unit("frequency")] | None = Field(
-        default=None, description="Hold this drive frequency"
-    )
+    frequency: Hertz | None = Field(default=None, description="Hold this drive frequency")
     flow: Annotated[float, Unit("flow")] | None = Field(default=None, description="Hold this flow")
     velocity: Annotated[float, Unit("velocity")] | None = Field(
         default=None, description="Hold this velocity"
@@ -138,6 +150,11 @@ class PlanFile(Settings):
     taps: Taps = Field(default=(), description="Tap pairs that the operator switches to in turn")
     zero: Zero = Zero()
     steps: tuple[PlanStep, ...]
+
+    @field_validator("zero", mode="before")
+    @classmethod
+    def _may_be_a_switch(cls, given: Any) -> Any:
+        return dict.fromkeys(("before", "after"), given) if isinstance(given, bool) else given
 
     @model_validator(mode="after")
     def _measures_something(self) -> Self:

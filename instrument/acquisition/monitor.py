@@ -140,8 +140,7 @@ class Monitor:
             name: Gauge(rig, name, typed_unit(rig, name), None) for name in devices.manual
         }
         for source in devices.sources.values():
-            period = source.poll_interval / source.clock.scale
-            period = max(period, getattr(source.settings, "interval", 0.0))
+            period = max(source.poll_interval / source.clock.scale, source.longest_interval)
             for name in source.inputs:
                 self.gauges[name] = Gauge(rig, name, source.units.get(name, ""), period)
         self.loads = self._live(wired_sensors(rig, section.load))

@@ -1,7 +1,6 @@
 """One run in hand, from its journal's first byte to its finished file."""
 
 import logging
-import re
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -12,18 +11,12 @@ from tauwall.instrument.acquisition.messages import Ending
 from tauwall.instrument.acquisition.pump import PumpControl
 from tauwall.instrument.acquisition.recorder import Recorder
 from tauwall.instrument.acquisition.stream import Item
-from tauwall.instrument.runs.journal_recovery import finish
+from tauwall.instrument.runs.journal_recovery import finish, not_made
 from tauwall.reduction.errors import InputError
 
 _STILL_RUNNING = "The drive did not confirm the last stop: see that the pump is still."
 
 _log = logging.getLogger(__name__)
-
-
-def _cause(error: Exception) -> str:
-    """HDF5 buries the system's own words in a dump of its state."""
-    buried = re.search(r"error message = '([^']+)'", str(error))
-    return buried[1] if buried else str(getattr(error, "strerror", None) or error).rstrip(".")
 
 
 class Recording:
@@ -78,11 +71,11 @@ class Recording:
         except Exception as error:
             if not isinstance(error, InputError | OSError):
                 _log.exception("Finishing %s failed", self.out)
-            self.recorder.journal.close()
-            reason = (
-                f"{reason} {self.out} could not be made: {_cause(error)}. The data are in its "
-                f"journal: mend the cause, then run `tauwall recover {self.out}`."
-            )
-            self.ending = Ending(self.out, status, False, reason.strip(), tuple(self.warnings))
+            journal = self.recorder.journal
+            journal.close()
+            if not isinstance(error, InputError):
+                error = not_made(self.out, journal.path, error)
+            reason = f"{reason} {error}".strip()
+            self.ending = Ending(self.out, status, False, reason, tuple(self.warnings))
         self._publish(self.ending)
         self.ended.set()

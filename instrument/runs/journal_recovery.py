@@ -1,6 +1,7 @@
 """From a journal to its run file. Finishing a run and recovering one are both this."""
 
 import glob
+import re
 import zlib
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -149,6 +150,15 @@ def _holds(path: Path, run: Run, digests: dict[str, Digest]) -> bool:
     return saved.id == run.id and same_story and found == digests
 
 
+def not_made(out: Path, journal: Path, error: Exception) -> InputError:
+    buried = re.search(r"error message = '([^']+)'", str(error))  # in a dump of HDF5's state
+    cause = buried[1] if buried else str(getattr(error, "strerror", None) or error).rstrip(".")
+    return InputError(
+        f"{out} could not be made: {cause}. The data are in its journal: mend the cause, then run "
+        f"`tauwall recover {journal}`. Add --out to write to another disk."
+    )
+
+
 def finish(journal: Journal, out: Path) -> Recovered:
     """Make the run file, read it back, and only then remove the journal. Closes the journal."""
     with closing(journal):
@@ -198,7 +208,11 @@ def recover(path: PathLike, out: PathLike | None = None) -> Recovered:
         cure = f"The unfinished runs there are {others}." if others else "Check the name."
         raise InputError(f"{source} does not exist, so there is nothing to recover. {cure}")
     target = own_name if out is None else require_new(out)
-    return finish(Journal.reopen(source), target)
+    journal = Journal.reopen(source)
+    try:
+        return finish(journal, target)
+    except (OSError, RuntimeError) as error:  # h5py raises either when the disk is full
+        raise not_made(target, source, error) from error
 
 
 def find_unrecovered(folder: PathLike) -> list[Path]:

@@ -39,6 +39,11 @@ def test_a_step_outranks_the_plan():
     assert plan.duration == 10 + 135 + 20 + 20
 
 
+def test_the_zeros_can_be_switched_off_together():
+    plan = parse_plan('zero = false\nsteps = [{ flow = "1 L/s" }]')
+    assert [stage.kind for stage in plan.stages] == ["point"]
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -51,6 +56,8 @@ def test_a_step_outranks_the_plan():
         ('steps = [{ flow = "1 L/s", taps = [3, 1] }]', "upstream tap first"),
         ('steps = [{ flow = "1 L/s", dwell = "0 s" }]', "above zero"),
         ('steps = [{ flow = "1 L/s", steady = "1" }]', "small share"),
+        ('steps = [{ flow = "1 L/s", precision = "0.3" }]', "in percent"),
+        ('steps = [{ frequency = "300 rpm" }]', "Hz"),
         ("steps = [{ reynolds = true }]", "give a number"),
         ('replicates = 0\nsteps = [{ flow = "1 L/s" }]', "replicates"),
         ("format_version = 2", "upgrade tauwall"),

@@ -2,6 +2,7 @@
 
 import errno
 import threading
+import time
 
 import pytest
 
@@ -83,6 +84,17 @@ def test_a_guarding_sensor_that_gives_nothing_good_stops_the_pump(tmp_path, faul
             bench.session.resume()
         if fault == "swapped":
             until(lambda: "answers now" in bench.status().devices["daq"].problem)
+
+
+def test_a_long_integration_is_not_taken_for_silence(tmp_path):
+    """200 mains cycles take 4 s, which is more than the silence that is allowed by default."""
+    with connected(tmp_path, CHANNEL.replace('"rtd"', '"rtd", nplc = 200'), time_scale=1) as bench:
+        engine = bench.session._engine
+        with engine.lock:
+            for gauge in engine.guard.guarding:
+                gauge.good_at = time.monotonic() - 4
+            assert engine.guard.guarding
+            assert engine.guard.blind() is None
 
 
 def test_a_run_goes_on_after_an_acknowledged_stop(tmp_path):

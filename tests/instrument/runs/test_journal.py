@@ -131,6 +131,16 @@ def test_a_recovery_killed_after_its_rename_is_completed(out):
     assert out.read_bytes() == finished
 
 
+def test_a_full_disk_is_named_in_the_systems_own_words(out, monkeypatch):
+    def full(*_):
+        raise RuntimeError("Can't flush (errno = 28, error message = 'No space left', buf = 0x7f)")
+
+    monkeypatch.setattr(journal_recovery, "save_run", full)
+    with pytest.raises(InputError, match=r"made: No space left\. .*--out"):
+        recover(out)
+    assert journal_of(out).exists()
+
+
 def test_the_journal_outlives_a_file_that_reads_back_wrong(out, monkeypatch):
     monkeypatch.setattr(journal_recovery, "_joined", lambda parts: parts[0])
     with pytest.raises(InputError, match="does not read back"):
