@@ -52,6 +52,15 @@ def _bins(time: Array, values: Array, size: int) -> Bins:
     return Bins(time[first[kept]], time[last[kept]], mean[kept])
 
 
+def last_digit(values: Array) -> float:
+    """The step by which a coarse meter's reading flickers up and down; 0 if it does not."""
+    some = values[:: -(-len(values) // _MOST_BINS)]
+    changes = np.diff(some[np.isfinite(some)])
+    changes = changes[changes != 0]
+    flickers = np.abs(changes[1:][np.isclose(changes[1:], -changes[:-1], atol=0)])
+    return float(flickers.min()) if len(flickers) > max(5, len(changes) / 20) else 0.0
+
+
 def bin_record(time: Array, values: Array) -> Bins:
     """Bins of equal count, about 0.1 s long. Bins that hold no finite value are left out."""
     count = len(values)

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tauwall.reduction.arrays import Array
-from tauwall.reduction.binning import Bins, bin_record
+from tauwall.reduction.binning import Bins, bin_record, last_digit
 from tauwall.reduction.errors import InputError
-from tauwall.reduction.steady import FEWEST_BINS, Signal, Span
+from tauwall.reduction.steady import FEWEST_BINS, Signal
+from tauwall.reduction.wander import Span
 
 _LONG_ENOUGH = 5.0  # s
 _LONG_GAP = 10.0  # s
@@ -43,10 +45,13 @@ def _long_enough(signal: Signal, bin_seconds: float) -> list[Span]:
     moving = [abs(signal.values[slice(*s)].mean()) > _MOST_ZERO_OFFSET * signal.top for s in spans]
     longest = seconds[moving].max() if any(moving) else seconds.max(initial=0)
     shortest = max(longest / 4, min(1.0, len(signal.values) * bin_seconds / 10))
+    # However brief, a stop before or after the run shows where the sensor's zero is.
+    outer = (0, len(signal.values))
     return [
         span
-        for span, length in zip(spans, seconds, strict=True)
+        for span, length, moves in zip(spans, seconds, moving, strict=True)
         if length >= (max if signal.could_be_ramp(span) else min)(shortest, _LONG_ENOUGH)
+        or (length >= 1 and not moves and (span[0] in outer or span[1] in outer))
     ]
 
 
@@ -82,7 +87,7 @@ def _groups(readings: Array, doubts: Array, tolerance: float) -> list[list[int]]
     groups, pending = [], [np.argsort(readings)]
     while pending:
         members = pending.pop()
-        allowed = tolerance * np.abs(readings[members]) + 2 * doubts[members] + 1e-300
+        allowed = tolerance * np.abs(readings[members]) + doubts[members] + 1e-300
         gaps = np.diff(readings[members]) / np.maximum(allowed[1:], allowed[:-1])
         if len(gaps) and (gaps.max() > 1 or gaps.sum() > 2):
             pending += np.split(members, [int(gaps.argmax()) + 1])
@@ -91,30 +96,52 @@ def _groups(readings: Array, doubts: Array, tolerance: float) -> list[list[int]]
     return sorted(groups)
 
 
-def _resting(readings: Array, scatter: Array) -> list[bool]:
-    """Which plateaus are the sensor's zero.
+def _is_lowest_rung(shares: Array) -> bool:
+    """Whether a pitot's smallest reading is one even step in speed below the next three."""
+    speeds = np.sort(np.sqrt(np.abs(shares)))
+    steps = np.diff(speeds)
+    steps = steps[steps > _SAME_SPEED * speeds[1:]][:3]
+    return len(steps) == 3 and bool(np.ptp(steps) < 0.1 * steps.max())
 
-    A small reading may be a zero offset or the slowest speed. It is rest if it stands far below
-    the next, or the rig goes between it and a fast speed directly; a rung of a ladder is a speed.
-    """
-    sizes = np.abs(readings)
-    if np.all(sizes <= 2 * scatter):
-        return [True] * len(readings)
-    shares = readings / readings[sizes.argmax()]
+
+def _near_zero(shares: Array, noise: Array, lengths: Array, squared: bool) -> NDArray[np.bool_]:
+    """The plateaus that are at rest if the lowest one is."""
     small = np.abs(shares) < _MOST_ZERO_OFFSET
-    if not small.any():
-        return [False] * len(readings)
     zero = shares[small].min()
-    rest = small & ((shares <= max(zero, 0) + _SURELY_REST) | (sizes <= scatter))
+    above = shares - max(zero, 0)
+    rest = small & ((above <= _SURELY_REST) | (np.abs(shares) <= noise))
     # The zero drifts: a reading near it, and far below those on either side, is rest too.
     beside = np.pad(np.abs(shares), 1, constant_values=np.inf)
     stopped = 6 * np.abs(shares) < np.minimum(beside[:-2], beside[2:])
-    rest |= stopped & (np.abs(shares - zero) < _MOST_ZERO_DRIFT)
-    slowest = np.abs(shares[~rest]).min(initial=1.0)
+    if not (squared and _is_lowest_rung(shares[~rest])):
+        rest |= stopped & (np.abs(shares - zero) < _MOST_ZERO_DRIFT)
+    # So is a piece of a stop that noise, or the water's last motion, has set apart.
+    brief = lengths < np.median(lengths[~small]) / 2
+    doubt = 3 * np.maximum(noise, np.median(noise[rest]))
+    near = (above < _MOST_ZERO_DRIFT) & (brief | (above < 3 * noise[~small].min()))
+    return np.asarray(rest | (small & (near | (shares - zero < doubt))))
+
+
+def _resting(readings: Array, scatter: Array, lengths: Array, squared: bool) -> NDArray[np.bool_]:
+    """Which plateaus are the sensor's zero.
+
+    A small reading may be a zero offset or the slowest speed. It is rest if it stands far below
+    the next, opens and closes the record, or the rig goes between it and a fast speed directly.
+    A rung of a ladder is a speed.
+    """
+    sizes = np.abs(readings)
+    if np.all(sizes <= 2 * scatter):
+        return np.ones(len(readings), bool)
+    shares = readings / readings[sizes.argmax()]
+    if np.abs(shares).min() >= _MOST_ZERO_OFFSET:
+        return np.zeros(len(readings), bool)
+    rest = _near_zero(shares, scatter / sizes.max(), lengths, squared)
+    zero, slowest = shares[rest].min(), np.abs(shares[~rest]).min(initial=1.0)
     leaps = np.maximum(shares[1:], shares[:-1])[rest[1:] != rest[:-1]] > 1.2 * slowest
     apart = slowest > 6 * zero and (zero < _MOST_ZERO_OFFSET / 2 or rest.sum() > 1)
-    is_zero = zero < _SURELY_REST or apart or leaps.any()
-    return [bool(is_zero and flag) for flag in rest]
+    framing = rest[0] and rest[-1] and zero < _MOST_ZERO_DRIFT
+    rung = squared and _is_lowest_rung(shares)
+    return rest & bool(zero < _SURELY_REST or leaps.any() or ((apart or framing) and not rung))
 
 
 def find_plateaus(time: Array, speed: Array, squared: bool = False) -> list[Plateau]:
@@ -136,7 +163,7 @@ def find_plateaus(time: Array, speed: Array, squared: bool = False) -> list[Plat
     if len(bins.mean) < FEWEST_BINS:
         return []
     bin_seconds = float(np.median(np.diff(bins.start)))
-    signal = Signal(bins.mean, bin_seconds)
+    signal = Signal(bins.mean, bin_seconds, last_digit(np.asarray(speed)))
     spans = [
         part
         for span in _long_enough(signal, bin_seconds)
@@ -147,7 +174,8 @@ def find_plateaus(time: Array, speed: Array, squared: bool = False) -> list[Plat
     readings = np.array([signal.values[slice(*span)].mean() for span in spans])
     doubts = np.array([signal.wander(span, len(bins.mean)) for span in spans])
     scatter = np.array([signal.wander(span, 1) for span in spans])
-    running = np.flatnonzero(np.logical_not(_resting(readings, scatter)))
+    lengths = np.array([stop - start for start, stop in spans], dtype=float)
+    running = np.flatnonzero(~_resting(readings, scatter, lengths, squared))
     levels = np.zeros(len(spans), dtype=int)
     if len(running):
         groups = _groups(readings[running], doubts[running], _SAME_SPEED * (2 if squared else 1))

@@ -9,8 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tauwall.reduction.arrays import Array
-
-Span = tuple[int, int]
+from tauwall.reduction.wander import MAD_TO_SIGMA, Span, join_wander, split_steps
 
 FEWEST_BINS = 6
 _SMALLEST_STEP = 0.015  # of the level; anything less is wander
@@ -19,7 +18,6 @@ _MOST_DRIFT = 0.08  # of the level, from one end of a plateau to the other
 _MOST_WANDER = 0.04  # of the level
 _ZERO_WANDER = 0.001  # of the largest level
 _RESOLUTION = 2e-4  # of the largest level
-_MAD_TO_SIGMA = 1.4826
 
 
 def _median(values: Array) -> float:
@@ -37,7 +35,7 @@ def _running_mean(values: Array, width: int) -> Array:
 
 
 def _sigma(residuals: Array) -> float:
-    return _MAD_TO_SIGMA * _median(np.abs(residuals))
+    return MAD_TO_SIGMA * _median(np.abs(residuals))
 
 
 def _line(values: Array) -> tuple[float, float]:
@@ -81,18 +79,19 @@ def _slow_noise(values: Array, white: Array, top: float) -> float:
 class Signal:
     """Binned values without their spikes, and the noise from one bin to the next."""
 
-    def __init__(self, values: Array, bin_seconds: float) -> None:
+    def __init__(self, values: Array, bin_seconds: float, last_digit: float) -> None:
         around = _neighbourhoods(values, 9)
         typical = np.median(around, axis=1)
         self.top = float(np.abs(typical).max())
-        self.resolution = _RESOLUTION * self.top
+        self.resolution = max(_RESOLUTION * self.top, min(1.1 * last_digit, self.top / 100))
         bends = np.pad(np.abs(np.diff(values, 2)), 1, mode="edge")
-        noise = _MAD_TO_SIGMA * np.median(_neighbourhoods(bends, 31), axis=1) / np.sqrt(6)
+        noise = MAD_TO_SIGMA * np.median(_neighbourhoods(bends, 31), axis=1) / np.sqrt(6)
         self.noise: Array = np.maximum(noise, self.resolution / 4)
         # A spike stands alone. A crest of ringing has others nearly as large beside it.
         fourth_largest = np.sort(np.abs(around - typical[:, None]), axis=1)[:, -4]
         spikes = np.abs(values - typical) > 5 * np.maximum(self.noise, fourth_largest)
         self.values: Array = np.where(spikes, typical, values)
+        self._five_seconds = max(2 * FEWEST_BINS, round(5 / max(bin_seconds, 0.1)))
         self._slow_noise = _slow_noise(self.values, self.noise, self.top) * (bin_seconds < 0.5)
 
     def _smallest_step(self, level: float) -> float:
@@ -173,7 +172,7 @@ class Signal:
             return False
         step = abs(self.values[slice(*short)].mean() - level)
         most = (_MOST_WANDER + 2 * self._slow_noise) * abs(level)
-        return self._continues(long, short) or step < min(2.5 * noise, most)
+        return self._continues(long, short) or step < min(2.5 * self.wander(long, 1), most)
 
     def _joined(self, spans: list[Span]) -> list[Span]:
         joined: list[Span] = []
@@ -224,14 +223,23 @@ class Signal:
         ]
         return float(np.mean(rises)) if rises and rises[0] * rises[-1] > 0 else 0.0
 
-    def _is_flat(self, span: Span) -> bool:
+    def _slopes_with_surroundings(self, span: Span) -> bool:
+        start, stop = span
+        climb, change = self._climb(span), _line(self.values[start:stop])[1] * (stop - start)
+        if not (climb and change / climb > 0.4):
+            return False
+        # Between two stops, a plateau that drifts has the same slope as its replicates.
+        sides = self.values[max(0, 2 * start - stop) : start], self.values[stop : 2 * stop - start]
+        gentle = 4 * abs(change) + 8 * self.wander(span, 1)
+        return any(np.ptp(side) < gentle for side in sides if 2 * len(side) >= stop - start)
+
+    def _is_flat(self, span: Span, untrimmed: Span) -> bool:
         """False for a ramp, and for a slice of one, which slopes much as its surroundings do."""
         level, slope = _line(self.values[slice(*span)])
-        length, climb = span[1] - span[0], self._climb(span)
-        change, doubt = slope * length, 4 * self.wander(span, length)
-        if abs(change) > self._most_drift(level) + doubt:
+        length = span[1] - span[0]
+        if abs(slope * length) > self._most_drift(level) + 4 * self.wander(span, length):
             return False
-        return not (climb and change / climb > 0.4)
+        return not all(map(self._slopes_with_surroundings, (span, untrimmed)))
 
     def could_be_ramp(self, span: Span) -> bool:
         """Whether noise alone might have made a stretch of a slow ramp look level."""
@@ -247,10 +255,21 @@ class Signal:
             and abs(part.mean() - after.mean()) < 2 * swing
         )
 
+    def _candidates(self) -> list[Span]:
+        """Growing can creep up a noisy staircase, so what it made is searched for steps again."""
+        spans = self._joined(join_wander(self.values, self._grown()))
+        cut = [
+            piece
+            for span in spans
+            for piece in split_steps(self.values, span, _MOST_WANDER, self._five_seconds)
+        ]
+        return join_wander(self.values, cut)
+
     def steady_spans(self) -> list[Span]:
         spans: list[Span] = []
-        for span in map(self._settled, reversed(self._joined(self._grown()))):
-            if span[1] - span[0] < FEWEST_BINS or not self._is_flat(span):
+        for rough in reversed(self._candidates()):
+            span = self._settled(rough)
+            if span[1] - span[0] < FEWEST_BINS or not self._is_flat(span, rough):
                 continue
             if not (spans and self._rings_into(span, spans[-1])):
                 spans.append(span)

@@ -101,3 +101,46 @@ def test_a_long_record_is_never_copied():
         assert tracemalloc.get_traced_memory()[1] < speed.nbytes / 4
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_slow_noise_from_end_to_end_is_one_window(seed):
+    rng = np.random.default_rng(seed)
+    record = make_record([3], rng, rate=2, hold=1000, noise=0.05, memory=10)
+    (plateau,) = find_plateaus(record.time, record.signal)
+    assert plateau.end - plateau.start > 600
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_small_steps_under_slow_noise_stay_apart(seed):
+    rng, speeds = np.random.default_rng(seed), 3 * 1.05 ** np.array([0, 1, 2, 3, 4, 3, 2, 1, 0])
+    record = make_record(speeds, rng, rate=10, hold=120, noise=0.01, memory=0.3)
+    assert levels(record) == [1, 2, 3, 4, 5, 4, 3, 2, 1]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_wandering_zero_makes_no_point(seed):
+    rng = np.random.default_rng(seed)
+    record = make_record([0, 2, 0, 4, 0, 6, 0], rng, rate=10, noise=0)
+    record.signal += 6 * (make_record([1], rng, rate=10, hold=228, noise=0.01, memory=1).signal - 1)
+    assert [level for level in levels(record) if level] == [1, 2, 3]
+
+
+def test_replicates_that_drift_are_not_a_ramp(rng):
+    record = make_record([4, 0, 4, 0, 4], rng, hold=60, ramp=0.2, noise=0.001, drift=0.02)
+    kept = (record.true_speed > 0) | (record.time % 60.2 < 2)
+    found = find_plateaus(np.arange(kept.sum()) / 50, record.signal[kept])
+    assert [plateau.level for plateau in found if plateau.level] == [1, 1, 1]
+
+
+def test_a_coarse_meters_last_digit_is_not_unsteadiness(rng):
+    record = make_record([0, 2.008, 0], rng, rate=10, hold=60, noise=0.001, memory=1)
+    _, plateau, _ = find_plateaus(record.time, np.round(record.signal / 0.02) * 0.02)
+    assert plateau.end - plateau.start > 45
+
+
+def test_a_slow_pitot_reading_is_a_speed_if_it_is_a_rung_of_the_ladder(rng):
+    speeds = [0.7, 1.8, 2.9, 4.0, 5.1]
+    assert levels(make_record(speeds, rng, pitot=True), squared=True) == [1, 2, 3, 4, 5]
+    offset = make_record([0, 1.2, 3.6, 6, 0], rng, pitot=True, offset=0.015)
+    assert levels(offset, squared=True) == [0, 1, 2, 3, 0]
