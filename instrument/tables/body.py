@@ -38,6 +38,8 @@ class Body:
     warnings: list[str] = field(default_factory=list)
     #: Of the columns that are datetime64 already, those whose stamps had a zone.
     zoned: set[int] = field(default_factory=set)
+    #: Rows and columns as a text file has them, with those that hold only delimiters.
+    written: tuple[int, int] = (0, 0)
 
     def keep(self, rows: Any) -> None:
         self.cells = [cells[rows] for cells in self.cells]
@@ -82,7 +84,8 @@ class Body:
 def _without_comments(data: bytes, text: Text, layout: Layout) -> bytes:
     """Blank the comments, and the header where a restarted logger wrote it again."""
     for line in text.head[layout.top : layout.first]:
-        if line.strip():
+        # One byte is far quicker to look for than a line, and most of a header's are not in data.
+        if line.strip() and all(byte in data for byte in set(line.encode())):
             data = data.replace(f"\n{line}\n".encode(), b"\n\n")
     if b"#" not in data:
         return data
@@ -206,7 +209,7 @@ def read_body(
     from pandas.errors import ParserError
 
     data = _without_comments(text.from_line(layout.first) if data is None else data, text, layout)
-    count = data.count(b"\n")
+    count = bulk.count_lines(data)
     limits.check(text.path, layout.width, limits.COLUMNS, "columns")
     limits.check(text.path, count * layout.width, limits.CELLS, "cells")
     if not data or data.isspace():
@@ -237,10 +240,16 @@ def read_body(
     # The quick way refuses a long row, and a short one leaves its last cell empty.
     whole = quick and not (cells[-1] != cells[-1]).any()
     short = [] if whole else _check_widths(body, data, delimiter, text, layout)
+    blank = sum(set(line) == {delimiter} for line in text.head[: layout.top])
     if len(empty := body.empty_rows()):
         # A row of NaNs is no empty line: in a height map, it keeps the others in their places.
         source = data.split(b"\n")
-        body.drop([r for r in empty if b"n" not in source[lines[r] - layout.first - 1].lower()])
+        spelled = {row: source[lines[row] - layout.first - 1].lower() for row in empty}
+        dropped = [row for row, line in spelled.items() if b"n" not in line]
+        blank += sum(delimiter.encode() in spelled[row] for row in dropped)
+        body.drop(dropped)
     body.drop_footer(f"{text.path}, line")
     _settle_short_rows(body, short, text, aligned)
+    first_row = split_line(data[: data.index(b"\n")].decode(), delimiter)
+    body.written = len(body.lines) + blank, len(first_row)
     return body

@@ -5,6 +5,7 @@ import re
 import warnings
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from tauwall.instrument.tables.splitting import split_line
@@ -12,6 +13,13 @@ from tauwall.instrument.tables.splitting import split_line
 LONG = 2_000_000  # bytes
 MISSING_NUMBERS = ["", "NaN", "nan", "NAN", "NA", "N/A", "#N/A"]
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?(Z|[-+]\d\d:\d\d)?")
+
+
+def count_lines(data: bytes) -> int:
+    """Several times quicker than `bytes.count`."""
+    codes, piece = np.frombuffer(data, np.uint8), 1 << 18
+    starts = range(0, len(codes), piece)
+    return sum(int(np.count_nonzero(codes[at : at + piece] == ord("\n"))) for at in starts)
 
 
 def parse_dated(

@@ -96,6 +96,7 @@ def parse_header(index: int, header: str, stated: str = "", clock: int | None = 
         stated, own = as_unit(stated) or stated, as_unit(unit)
         if own is None:
             return Column(index, header, header, stated, clock)
+        stated = own if stated == "-" else stated
         # Where the two disagree, the result is no unit at all, and the user is asked.
         agreed = same_unit(own, stated)
         return Column(index, header, name, own if agreed else f"{own} or {stated}", clock)

@@ -12,7 +12,7 @@ from tauwall.instrument.tables.times import is_time
 Row = list[str]
 
 VALUE, WORD, EMPTY, ABSENT = "v", "w", " ", "-"
-_COMMENT = re.compile(r"\s*(?:#+|//|%)(?:\s+|(?=[^\W\d]))(?!N/A|NV)")
+_COMMENT = re.compile(r"\s*(?:#+|//|%)(?:\s+|(?=[^\W\d]))(?!N/A|NV|[A-Z/01]+[!?])")
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tauwall.instrument.tables.benchlink import SCAN
 from tauwall.instrument.tables.body import Body, read_body
 from tauwall.instrument.tables.columns import Column, parse_header
 from tauwall.instrument.tables.decoding import Text
@@ -17,9 +18,7 @@ from tauwall.instrument.tables.times import Times
 from tauwall.reduction.arrays import Array
 from tauwall.reduction.errors import InputError
 
-_BENCHLINK = re.compile(
-    r'(?i)"?Scan(?: Number| Sweep Time[^,;\t"]*)?"?([,;\t])"?(?:Time|Scan|\d{3})'
-)
+_BENCHLINK = re.compile(rf'(?i)"?{SCAN}"?([,;\t])"?(?:Time|Scan|\d{{3}})')
 _LVM_SEGMENT = re.compile(rb"(?m)^(?:Channels|Notes)[\t,](?:.*\n){1,40}?X_Value[\t,].*\n")
 _LVM_SPECIAL = re.compile(rb"(?s)\*\*\*Start_Special\*\*\*.*?\*\*\*End_Special\*\*\*[^\n]*")
 
@@ -49,15 +48,7 @@ def _benchlink(text: Text, options: ReadOptions, top: int, delimiter: str) -> Ta
     header = split_line(text.head[top], delimiter)
     layout = Layout(top, top + 1, len(header), header)
     body = read_body(text, layout, delimiter, options.decimal_mark)
-    columns, clock = [], None
-    for column in columns_of(layout):
-        if re.search(r"(?i)\btime\b", column.name):
-            clock = column.index
-            column = replace(column, aliases=("time",))
-        elif labelled := re.fullmatch(r"(\d+) ?<(.*)>", column.name):
-            column = replace(column, aliases=labelled.groups())
-        columns.append(replace(column, clock=clock))
-    return assemble(text.path, columns, body, text.head[:top], options)
+    return assemble(text.path, columns_of(layout), body, text.head[:top], options)
 
 
 def _catman(text: Text, options: ReadOptions) -> Table:

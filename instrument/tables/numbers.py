@@ -14,6 +14,7 @@ from tauwall.reduction.arrays import Array
 MISSING = frozenset(
     {"", "-", "--", "---", "–", "—", "nan", "-nan", "+nan", "na", "n/a", "n.a.", "#n/a", "#nv"}
     | {"null", "none", "nat", "<na>", "inf", "+inf", "-inf", "infinity", "-infinity"}
+    | {"1.#qnan", "-1.#qnan", "1.#ind", "-1.#ind", "1.#inf", "-1.#inf", "-nan(ind)"}  # from Windows
 )
 OVERLOAD = 9.899e37  # SCPI instruments send ±9.9E37 for an open or overloaded input
 

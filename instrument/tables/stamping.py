@@ -102,7 +102,12 @@ def _read(table: "Table", column: Column, times: Times, lenient: bool, relative:
     """With `relative`, day and month may stay in doubt if the intervals are the same."""
     order = table.options.date_order
     minutes_first = fold(column.unit).startswith(("mmss", "minsec")) or times.has_fraction
-    readings = times.readings(order and order.lower(), minutes_first)
+    readings = times.readings(order and order.lower(), minutes_first, any_zone=lenient)
+    if lenient and times.partly_zoned:
+        table.warnings.append(
+            f"{table.path}: only some stamps in column {str(column)!r} have a time zone; the "
+            "others were taken as UTC."
+        )
     stamps, *others = readings.values()
     expected = "a date and time like the others"
     if times.zoned:
@@ -132,7 +137,7 @@ def stamps(table: "Table", column: Column, lenient: bool) -> Stamps:
         if times.dated:
             read = _read(table, source, times, lenient, relative=False)
             return read if times.zoned else read - _header_offset(column)
-    elif counted := _counted_from(table, column):
+    elif counted := _counted_from(table, replace(column, name="date")):
         micro = (table.numbers(column, lenient) - counted[0]) * counted[1]
         known = np.abs(micro) < 1e17
         whole = np.where(known, np.round(micro, -3 if counted[0] else 0), 0).astype(np.int64)

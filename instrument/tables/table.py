@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tauwall.instrument.tables import lookup, stamping
+from tauwall.instrument.tables import benchlink, lookup, stamping
 from tauwall.instrument.tables.body import Body
 from tauwall.instrument.tables.columns import Column, fold, parse_header, same_unit, split_brackets
 from tauwall.instrument.tables.decoding import CODE_PAGE_ASSUMED
@@ -44,6 +44,12 @@ class Table:
     @property
     def cells(self) -> Sequence[NDArray[Any]]:
         return self._body.cells
+
+    @property
+    def written_shape(self) -> tuple[int, int]:
+        """Rows and columns, with the empty ones that a text file spells out in delimiters."""
+        rows, columns = self._body.written
+        return max(rows, len(self)), max(columns, len(self.columns))
 
     def had_zone(self, column: Column) -> bool:
         return column.index in self._body.zoned
@@ -222,7 +228,7 @@ def columns_of(layout: Layout) -> list[Column]:
     columns = [parse_header(index, header[index], units[index]) for index in range(layout.width)]
     for index, name in enumerate(layout.other_names[: layout.width]):
         columns[index] = replace(columns[index], aliases=(name,))
-    return columns
+    return benchlink.with_channels(columns) if benchlink.is_benchlink(columns) else columns
 
 
 def assemble(

@@ -120,6 +120,10 @@ class _Fields:
     def dated(self) -> bool:
         return bool(self.text("year") or self.text("last"))
 
+    @property
+    def zoned(self) -> bool:
+        return bool(self.text("zone") or self.text("sign"))
+
     def orders(self) -> set[str]:
         if not self.text("last"):
             return set()
@@ -180,6 +184,7 @@ class Times:
         self.dated = self._most("year", "last")
         self.timed = self._most("hour")
         self.zoned = self._most("zone", "sign")
+        self.partly_zoned = len({fields.zoned for _, fields in self._groups}) > 1
         self.has_seconds = self._most("second")
         self.has_fraction = self._most("fraction")
 
@@ -187,27 +192,31 @@ class Times:
         having = sum(len(rows) for rows, fields in self._groups if any(map(fields.text, names)))
         return 2 * having > sum(len(rows) for rows, _ in self._groups)
 
-    def _read(self, order: str, minutes_first: bool) -> Stamps:
+    def _read(self, order: str, minutes_first: bool, any_zone: bool) -> Stamps:
         stamps = np.full(len(self.present), NOT_A_TIME)
         for rows, fields in self._groups:
             # Among stamps with a zone, one without it has no known meaning; nor has a lone time.
-            zoned = bool(fields.text("zone") or fields.text("sign"))
-            if fields.dated != self.dated or (self.zoned and not zoned):
+            if fields.dated != self.dated or (self.zoned and not (fields.zoned or any_zone)):
                 continue
             value, valid = fields.microseconds(minutes_first)
             if self.dated:
                 days, in_calendar = fields.days(order)
                 value += days * 86_400_000_000 - fields.zone_microseconds()
-                valid &= in_calendar & (self.zoned | (fields.zone_microseconds() == 0))
+                valid &= in_calendar & (self.zoned | any_zone | (fields.zone_microseconds() == 0))
             stamps[rows] = np.where(valid, value.view("M8[us]"), NOT_A_TIME)
         return stamps
 
-    def readings(self, order: str | None, minutes_first: bool = False) -> dict[str, Stamps]:
+    def readings(
+        self, order: str | None, minutes_first: bool = False, any_zone: bool = False
+    ) -> dict[str, Stamps]:
         """The stamps under each order of day and month that fits best; NaT where unreadable.
 
-        Times without a date fall on 1 January 1970.
+        Times without a date fall on 1 January 1970. With `any_zone`, stamps with a zone and
+        without may be mixed, and the latter count as UTC.
         """
         orders = {order} if order else set().union(*(f.orders() for _, f in self._groups))
-        read = {each: self._read(each, minutes_first) for each in sorted(orders or {"ymd"})}
+        read = {
+            each: self._read(each, minutes_first, any_zone) for each in sorted(orders or {"ymd"})
+        }
         failures = {each: int(np.isnat(stamps).sum()) for each, stamps in read.items()}
         return {each: read[each] for each in read if failures[each] == min(failures.values())}

@@ -1,3 +1,4 @@
+import io
 import zipfile
 from datetime import datetime
 
@@ -64,6 +65,34 @@ def test_benchlink(read, channels):
     assert_array_equal(table.si(table.require("101"), "voltage"), [1.25, np.nan])
     assert_array_equal(table.si(table.require("water"), "temperature"), [np.nan, 21.5])
     assert_allclose(table.seconds(table.require("time")), [0, 0.625])
+
+
+@pytest.mark.parametrize("workbook", [False, True])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Scan,Time,101 <inlet> (VDC)",
+        "Scan,101 (Time stamp),101 (VDC)",
+        "Scan Number,Scan Sweep Time (Sec),101 (Vdc)- inlet",
+        "Sweep #,Time,Chan 101 (VDC)",
+    ],
+)
+def test_benchlinks_other_layouts(read, header, workbook):
+    rows = [
+        ["Name:", "Data 1"],
+        header.split(","),
+        [1, "2023-03-06 12:03:09.378", 1.25],
+        [2, "2023-03-06 12:03:10.003", 1.5],
+    ]
+    content = io.BytesIO()
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save(content)
+    table = read(content.getvalue() if workbook else "\n".join(",".join(map(str, r)) for r in rows))
+    assert_array_equal(table.si(table.require("101"), "voltage"), [1.25, 1.5])
+    assert_allclose(table.seconds(table.require("time")), [0, 0.625])
+    assert (table.find("inlet") == table.find("101")) == ("inlet" in header)
 
 
 def test_labview_segments_follow_their_stamps(read):

@@ -86,15 +86,26 @@ def test_a_change_of_offset_is_no_jump(times):
     assert_array_equal(table.seconds(column), [0, 1])
 
 
-@pytest.mark.parametrize(
-    "bad", ["2023-02-30 10:00Z", "2023-02-03 25:00Z", "2023-02-03 10:00", "10:00", "now", "2023"]
-)
+@pytest.mark.parametrize("bad", ["2023-02-30 10:00Z", "2023-02-03 25:00Z", "10:00", "now", "2023"])
 def test_an_impossible_stamp_is_named_or_else_counted(times, bad):
     table, column = times("2023-02-01 10:00Z", "", bad, "2023-02-04 10:00Z")
     with pytest.raises(InputError, match=f"line 4: '{bad}'"):
         table.stamps(column)
     assert np.isnat(table.stamps(column, lenient=True)).tolist() == [False, True, True, False]
     assert table.unreadable == {"time": 1}
+
+
+def test_a_stamp_without_the_others_zone_is_named_or_else_taken_as_utc(times):
+    table, column = times("2023-02-01 10:00+02:00", "2023-02-01 09:00", "2023-02-01 10:00Z")
+    with pytest.raises(InputError, match=r"line 3: .* with its time zone"):
+        table.stamps(column)
+    assert [stamp.hour for stamp in table.stamps(column, lenient=True).tolist()] == [8, 9, 10]
+    assert "taken as UTC" in table.warnings[0]
+
+
+def test_a_spreadsheets_date_number_is_read_where_only_a_date_will_do(times):
+    table, column = times("45356.5", "45357")
+    assert str(table.stamps(column)[0]) == "2024-03-05T12:00:00.000000"
 
 
 @pytest.mark.parametrize(
