@@ -16,6 +16,7 @@ _ALONG = ("x", "lateral", "position", "distance", "length", "x position", "x pos
 _ACROSS = ("y", "y position", "y pos")
 _HEIGHT = ("z", "height", "raw", "profile", "elevation", "total profile", "h")
 _MOST_CELLS = 50_000_000
+_MARKS_FOR_MISSING = (-999, -9999, 9999, -99999, 99999, -999999, 999999, -32768, 32767, 65535)
 _NARROWEST_MAP = 8  # fewer columns are more likely x, y, z and an intensity
 
 
@@ -63,7 +64,16 @@ def _heights(table: Table, columns: list[Column], told: _Told) -> Array:
         table.warnings.append(f"{table.path} gives its heights in {own}; they were read in {unit}.")
     values = np.column_stack([table.numbers(column) for column in columns])
     absent = ~np.isfinite(values) | (values == told.missing)
-    return np.where(absent, np.nan, values * to_si.scale)
+    values[absent] = np.nan
+    for mark in _MARKS_FOR_MISSING:
+        marked = values == mark
+        if marked.any() and np.nanmax(np.abs(values[~marked]), initial=0) < abs(mark) / 3:
+            values[marked] = np.nan
+            table.warnings.append(
+                f"{table.path}: {marked.sum()} heights of {mark}, far from all others, were taken "
+                "to be missing."
+            )
+    return values * to_si.scale
 
 
 def _even_axis(x: Array) -> tuple[NDArray[np.intp], float] | None:
@@ -130,15 +140,53 @@ def _cloud(table: Table, x: Array, y: Array, z: Array) -> Heights:
     return Heights(values, (steps[0], steps[1]), float(x.min()), table.warnings)
 
 
+def _counts_evenly(line: Array) -> bool:
+    steps = np.diff(line[1:])
+    return len(steps) > 4 and bool(steps[0] and np.allclose(steps, steps[0], rtol=0.02, atol=0))
+
+
+def _without_positions(table: Table, values: Array) -> Array:
+    """A first row or column that counts evenly, as the next does not, numbers the others."""
+    for name in ("row", "column"):
+        rises = np.isnan(values[0, 0]) and bool(np.all(np.diff(values[0, 1:]) > 0))
+        counts = rises or _counts_evenly(values[0])
+        if counts and len(values) > 1 and not _counts_evenly(values[1]):
+            table.warnings.append(
+                f"{table.path}: the first {name} was taken to be positions, and left out."
+            )
+            values = values[1:]
+        values = values.T
+    return values
+
+
+def _pixel(
+    table: Table, sizes: list[float], shape: tuple[int, ...], empty: NDArray[np.intp]
+) -> tuple[float, float]:
+    """Empty rows and columns are unmeasured borders if that makes the pixels square.
+
+    Otherwise they may as well be a spreadsheet's padding. One may be a closing delimiter.
+    """
+    pixels = [
+        (sizes[0] / (shape[0] + rows), sizes[1] / (shape[1] + columns))
+        for rows in (0, int(empty[0]))
+        for columns in (0, int(empty[1]), max(int(empty[1]) - 1, 0))
+    ]
+    square = [pixel for pixel in pixels if np.isclose(*pixel, rtol=5e-4, atol=0)]
+    if not square and empty.any():
+        table.warnings.append(
+            f"{table.path}: its width and height were taken to span {shape[1]} × {shape[0]} "
+            "points, without the empty rows and columns. If they span those too, give --spacing."
+        )
+    return (square or pixels)[0]
+
+
 def _matrix(table: Table, columns: list[Column], told: _Told) -> Heights:
     words = [c.header for c in columns if not re.fullmatch(r"[-+\d.,eE]+", c.header)]
     if 0 < len(words) < len(columns) / 2:  # the reader took a row of heights for a header
         raise InputError(f"{table.path}: {words[0]!r}, in the first row, is not a number.")
     values = _heights(table, columns, told)
-    first = np.diff(values[1:, 0])
-    if values.shape[1] > 1 and np.isnan(values[0, 0]) and first.size and first.min() > 0:
-        raise InputError(f"{table.path} has positions in its first row and column. Remove them.")
-    values = values.T if values.shape[1] == 1 else values
+    shape = values.shape
+    values = values.T if shape[1] == 1 else _without_positions(table, values)
     spacing = told.spacing
     width, height = _stated(table, "width"), _stated(table, "height")
     if spacing is None and width and height:
@@ -146,7 +194,7 @@ def _matrix(table: Table, columns: list[Column], told: _Told) -> Heights:
             sizes = [parse_quantity(size, "length") for size in (height, width)]
         except InputError as error:
             raise InputError(f"{table.path}: {error}. Give --spacing.") from None
-        spacing = sizes[0] / values.shape[0], sizes[1] / values.shape[1]
+        spacing = _pixel(table, sizes, values.shape, np.subtract(table.written_shape, shape))
     if spacing is None or min(spacing) <= 0:
         raise InputError(
             f"{table.path} does not say how far apart its points are. Give it like --spacing 25um."
@@ -184,7 +232,7 @@ def read_heights(
             f"{table.path}: say which columns hold what, like --column 'x=#1 [mm]' "
             f"--column 'z=#3 [um]'. {table.listing()}"
         )
-    return _matrix(table, columns, told)
+    return _matrix(table, table.columns, told)
 
 
 def _spaced(heights: Heights, spacing: tuple[float, float] | None) -> Heights:

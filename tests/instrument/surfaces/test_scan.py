@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from tauwall.api.surfaces import surface
+from tauwall.instrument.surfaces.scan_file import read_heights
 from tauwall.reduction.errors import InputError
 
 X = np.arange(4000) * 0.05  # mm
@@ -61,8 +62,43 @@ def test_missing_points_make_no_step(tmp_path, marked):
 
 
 def test_an_unnamed_marker_is_pointed_out(tmp_path):
-    z = np.where(np.arange(4000) % 500 == 7, -9999, SINE)
+    z = np.where(np.arange(4000) % 500 == 7, -8888, SINE)
     assert "--missing" in " ".join(surface(trace(tmp_path, z)).warnings)
+
+
+def test_a_usual_marker_is_taken_to_be_missing(tmp_path):
+    scan = surface(trace(tmp_path, np.where(np.arange(4000) % 500 == 7, -9999, SINE)))
+    assert scan.statistics.k_rms == pytest.approx(14.14e-6, rel=0.01)
+    assert "8 heights of -9999" in scan.warnings[0]
+
+
+def height_map(folder, z, blank="", top="# Width: 4 mm\n# Height: 2 mm\n# Value units: um\n"):
+    rows = ("\t".join(blank if cell != cell else f"{cell:.4f}" for cell in row) for row in z)
+    (folder / "map.txt").write_text(top + "\n".join(rows), encoding="utf-8")
+    return folder / "map.txt"
+
+
+@pytest.mark.parametrize("blank", ["", "NaN", "1.#QNAN"])
+@pytest.mark.parametrize("border", [np.s_[:, -1:], np.s_[:, -6:], np.s_[:, :6], np.s_[:4]])
+def test_a_maps_unmeasured_border_counts_in_its_size(tmp_path, blank, border):
+    z = np.tile(SINE[:80], (40, 1))
+    z[border] = np.nan
+    assert read_heights(height_map(tmp_path, z, blank)).spacing == pytest.approx((50e-6, 50e-6))
+
+
+def test_a_maps_row_and_column_numbers_are_not_heights(tmp_path):
+    z = np.tile(SINE[:80], (40, 1))
+    numbered = np.block([[0, np.arange(80)], [np.arange(40)[:, None], z]])
+    heights = read_heights(height_map(tmp_path, numbered))
+    assert heights.values == pytest.approx(z * 1e-6, abs=1e-10)
+    assert len(heights.warnings) == 2
+
+
+def test_an_error_cell_that_starts_a_map_is_no_comment(tmp_path):
+    path = height_map(tmp_path, np.tile(SINE[:80], (40, 1)))
+    path.write_text(path.read_text().replace("um\n1.5692", "um\n#DIV/0!"))
+    with pytest.raises(InputError, match="#DIV/0!"):
+        surface(path)
 
 
 def test_uneven_positions_are_interpolated_and_say_so(tmp_path):
