@@ -1,7 +1,8 @@
 """Reduce a 700 000-row log from CSV, against pandas reading and date-parsing the same file.
 
-The target is 3 times or less. The reduction runs to the JSON and the sheet. pandas has two ways
-to do it, `read_csv(parse_dates=…)` and `read_csv` then `to_datetime`, and both ratios are shown.
+The target is 3 times or less. The reduction runs to the JSON and the sheet, as `--json` does; the
+files are hashed only when a sheet is drawn. pandas has two ways to do it, `read_csv(parse_dates=…)`
+and `read_csv` then `to_datetime`, and both ratios are shown.
 """
 
 import tempfile
@@ -16,7 +17,7 @@ from tauwall.instrument.files import write_text
 from tauwall.simulators.voyage_log import example_files, synthetic_log
 
 ROWS = 700_000
-REPEATS = 3
+REPEATS = 5
 
 
 def seconds(work: Callable[[Path], object], log: Path) -> float:

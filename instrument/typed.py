@@ -2,7 +2,7 @@
 
 import re
 
-from tauwall.instrument.units import Measured, as_measured
+from tauwall.instrument.units import Measured, as_measured, check_size
 from tauwall.reduction.errors import InputError
 from tauwall.reduction.uncertainty import Estimate
 
@@ -23,10 +23,9 @@ def typed_estimate(
     else:
         read = given if isinstance(given, Measured) else as_measured(given, dimension, name)
         estimate = Estimate.measured(read.value, read.limit, name, scope)
-    if (least == "positive" and estimate.value <= 0) or (least == "zero" and estimate.value < 0):
+    if least != "any":
         typed = given if isinstance(given, str) else f"{estimate.value:g}"
-        rule = "must be above zero" if least == "positive" else "cannot be negative"
-        raise InputError(f"The {name} is {typed}; it {rule}.")
+        check_size(estimate.value, typed, f"The {name}", may_be_zero=least == "zero")
     return estimate
 
 

@@ -8,6 +8,8 @@ from typing import Any
 
 from tauwall.reduction.errors import InputError
 
+KNOT = 1852 / 3600
+
 
 @dataclass(frozen=True)
 class Dimension:
@@ -218,6 +220,11 @@ def as_measured(given: str | float, dimension: str, name: str) -> Measured:
 def as_positive(given: str | float, dimension: str, name: str) -> Measured:
     """As `as_measured`, for a size that must be above zero."""
     measured = as_measured(given, dimension, name)
-    if measured.value <= 0:
-        raise InputError(f"{name} is {given}; it must be above zero.")
+    check_size(measured.value, str(given), name)
     return measured
+
+
+def check_size(value: float, typed: str, name: str, may_be_zero: bool = False) -> None:
+    if value < 0 or (value == 0 and not may_be_zero):
+        rule = "cannot be negative" if may_be_zero else "must be above zero"
+        raise InputError(f"{name} is {typed}; it {rule}.")

@@ -9,6 +9,7 @@ from tauwall.instrument.files import PathLike
 from tauwall.instrument.present.numbers import shown, significant
 from tauwall.instrument.ships.ship import Ship, checked_ct, load_ship
 from tauwall.instrument.typed import Given, typed_estimate, viscosity_estimate
+from tauwall.instrument.units import KNOT as KNOT
 from tauwall.instrument.units import Measured
 from tauwall.reduction.arrays import Array, Number
 from tauwall.reduction.errors import InputError
@@ -16,7 +17,6 @@ from tauwall.reduction.friction import schoenherr
 from tauwall.reduction.ship import formulas
 from tauwall.reduction.uncertainty import Draw, Estimate
 
-KNOT = 1852 / 3600
 LOWEST_RE = 5e5
 PENALTY_KEYS = (
     "cf_smooth",

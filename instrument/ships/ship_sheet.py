@@ -7,9 +7,10 @@ import numpy as np
 
 from tauwall.instrument.present.numbers import ABSENT, shown, significant
 from tauwall.instrument.present.sheet import Bars, Block, Chart, Facts, Grid, Series, Sheet, Text
-from tauwall.instrument.ships.condition import KNOT, Condition, Penalty
+from tauwall.instrument.ships.condition import Condition, Penalty
 from tauwall.instrument.ships.methods import METHODS, lacking
 from tauwall.instrument.surfaces.curve_text import coefficients_text, length_symbol
+from tauwall.instrument.units import KNOT
 from tauwall.reduction.ks_estimates import FOULING_CLASSES
 from tauwall.reduction.roughness import named_model
 from tauwall.reduction.uncertainty import Draw, Estimate

@@ -1,6 +1,7 @@
 """A hull's penalty from the places surveyed on it, and what cleaning each would give back."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from tauwall.instrument.files import PathLike, sha256
@@ -15,7 +16,8 @@ from tauwall.instrument.ships.roughness import (
     from_result,
 )
 from tauwall.instrument.ships.scaling import penalty_of, range_warnings
-from tauwall.instrument.ships.ship import Ship
+from tauwall.instrument.ships.ship import Ship, load_ship
+from tauwall.instrument.ships.sources import Sources
 from tauwall.instrument.ships.survey_file import ROUNDING, Place, Survey, load_survey
 from tauwall.instrument.ships.survey_sheet import survey_sheet
 from tauwall.instrument.surfaces.fits import reduced
@@ -62,6 +64,7 @@ class SurveyResult:
     earlier: Survey | None
     change: Penalty | None
     warnings: list[str]
+    sources: Sources
 
     @property
     def cleaning_order(self) -> list[Zone]:
@@ -212,6 +215,14 @@ def _compared(result: SurveyResult, earlier: Survey) -> SurveyResult:
     )
 
 
+def _files(survey: Survey) -> list[tuple[str, Path | None]]:
+    shared = {"Rig": survey.rig, "Smooth run": survey.smooth}
+    files = [("Survey", survey.path)]
+    files += [(role, survey.beside(name)) for role, name in shared.items() if name]
+    files += [(p.name, survey.run_path(p)) for p in survey.places if not (p.ks or p.fouling)]
+    return [(role, path) for role, path in files if path.is_file()]
+
+
 def analyse_survey(
     survey: PathLike | Survey,
     *,
@@ -231,7 +242,8 @@ def analyse_survey(
         *condition.warnings,
         *_zone_warnings(zones, condition),
     ]
-    result = SurveyResult(survey, condition, zones, penalty, None, None, warnings)
-    if since is None:
-        return result
-    return _compared(result, since if isinstance(since, Survey) else load_survey(since))
+    earlier = since if since is None or isinstance(since, Survey) else load_survey(since)
+    files = [("Ship", load_ship(ship).path), *_files(survey)]
+    files += [(f"{role} (earlier)", path) for role, path in _files(earlier)] if earlier else []
+    result = SurveyResult(survey, condition, zones, penalty, None, None, warnings, Sources(files))
+    return _compared(result, earlier) if earlier else result

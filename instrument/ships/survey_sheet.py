@@ -105,6 +105,7 @@ def survey_sheet(result: "SurveyResult") -> Sheet:
         penalty_facts("Whole hull", result.penalty, has_options=False),
         Facts("Ship", result.condition.facts()),
         Text("", [MEANING, method]),
+        Facts("Files", result.sources),
     ]
     named = ", ".join(str(part) for part in (survey.name, survey.date) if part)
     title = f"Hull survey: {named}" if named else "Hull survey"

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from tauwall.instrument import settings
 from tauwall.instrument.files import PathLike
 from tauwall.instrument.ships.ship import Ship, load_ship
+from tauwall.instrument.ships.sources import Sources
 from tauwall.instrument.tables import ReadOptions
-from tauwall.instrument.units import as_measured, as_positive
+from tauwall.instrument.units import KNOT, as_measured, as_positive
 from tauwall.instrument.voyage import checks, history
 from tauwall.instrument.voyage.conditions import add_conditions
 from tauwall.instrument.voyage.filters import CONDITION_FILTERS, RESULT_FILTERS, Filters, wave_limit
@@ -19,7 +20,7 @@ from tauwall.instrument.voyage.log import read_log
 from tauwall.instrument.voyage.metocean import add_metocean
 from tauwall.instrument.voyage.result import VoyageResult
 from tauwall.instrument.voyage.rows import Lacking, Rows
-from tauwall.instrument.voyage.settings import KNOT, Limits
+from tauwall.instrument.voyage.settings import Limits
 from tauwall.instrument.voyage.vessel import load_vessel
 from tauwall.reduction.errors import InputError
 from tauwall.reduction.voyage.trend import DAY
@@ -98,6 +99,12 @@ def _cautions(method: Method, rows: Rows) -> list[str]:
     return cautions
 
 
+def _sources(log: Path, ship: Ship, grids: list[Path]) -> Sources:
+    tables = {"Trial curve": ship.trial, "Hydrostatics": ship.voyage.hydrostatics}
+    named = [(role, ship.beside(name)) for role, name in tables.items() if name]
+    return Sources([("Log", log), ("Ship", ship.path), *named, *(("Weather", g) for g in grids)])
+
+
 def analyse_voyage(
     log: PathLike,
     ship: PathLike | Ship,
@@ -120,9 +127,10 @@ def analyse_voyage(
     vessel = load_vessel(ship, options)
     method = Method(vessel, reference or ("trial" if vessel.trial else "holtrop"), off)
 
+    grids = [*map(Path, metocean), *map(ship.beside, stored.metocean)]
+    sources = _sources(Path(log), ship, grids)
     record = read_log(log, options.with_defaults(stored.columns), speed)
     rows = record.rows
-    grids = [*map(Path, metocean), *map(ship.beside, stored.metocean)]
     looked_up, warnings = add_metocean(rows, grids)
     add_conditions(rows, stored.anemometer_height)
     try:
@@ -182,4 +190,5 @@ def analyse_voyage(
         wave_allowance=checks.wave_allowance(method, chosen, few),
         drawn=method.apply(checks.sample(few, _POINTS_DRAWN)),
         cautions=[*vessel.warnings, *record.warnings, *warnings, *_cautions(method, few)],
+        sources=sources,
     )

@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tauwall.instrument.units import KNOT
 from tauwall.instrument.voyage.filters import wave_limit
 from tauwall.instrument.voyage.history import Calendar
 from tauwall.instrument.voyage.indicator import CORRECTIONS, REFERENCES, Method
 from tauwall.instrument.voyage.rows import Lacking, Rows
-from tauwall.instrument.voyage.settings import KNOT, Limits
+from tauwall.instrument.voyage.settings import Limits
 from tauwall.reduction.arrays import Array
 from tauwall.reduction.uncertainty import Estimate
 from tauwall.reduction.voyage.corrections import wave_resistance

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from tauwall.instrument.units import KNOT
 from tauwall.instrument.voyage.indicator import SKIPPED, USUAL_WATER, Indicator, Method
 from tauwall.instrument.voyage.rows import Lacking, Rows, stated
-from tauwall.instrument.voyage.settings import KNOT, RPM, Limits
+from tauwall.instrument.voyage.settings import RPM, Limits
 from tauwall.reduction.arrays import Array
 from tauwall.reduction.errors import InputError
 from tauwall.reduction.voyage import corrections, track, trend

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from tauwall.instrument.files import PathLike
 from tauwall.instrument.tables import Column, ReadOptions, Table, read_table
+from tauwall.instrument.units import KNOT
 from tauwall.instrument.voyage.rows import Rows
-from tauwall.instrument.voyage.settings import KNOT
 from tauwall.reduction.arrays import Array
 from tauwall.reduction.errors import InputError
 from tauwall.reduction.voyage.trend import DAY
@@ -192,39 +192,46 @@ def read_log(path: PathLike, options: ReadOptions, speed: str | None = None) -> 
     used = {clock.index}
     rows = _read_columns(table, used)
     speed = _choose_speed(table, rows, speed)
-    time = (table.stamps(clock, True) - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-    order = np.flatnonzero(np.isfinite(time))
-    if not len(order):
+    stamps = table.stamps(clock, True)
+    time = stamps.astype("M8[us]", copy=False).view(np.int64) / 1e6
+    timed = ~np.isnat(stamps)
+    if not timed.any():
         raise InputError(f"{table.path}: {clock} holds no dates. Write them like 2024-02-20 13:05.")
-    unordered = int((np.diff(time[order]) < 0).sum())
+    rows["time"] = time
+    rows = rows if timed.all() else rows.take(timed)
+    unordered = int(np.count_nonzero(rows["time"][1:] < rows["time"][:-1]))
     if unordered:
-        order = order[np.argsort(time[order], kind="stable")]
-    dropped = {"no time": len(time) - len(order)}
+        rows = rows.take(np.argsort(rows["time"], kind="stable"))
+    dropped = {"no time": len(table) - rows.count}
+    time, kept = rows.pop("time"), np.ones(len(table) - dropped["no time"], bool)
 
     def drop(cause: str, bad: NDArray[np.bool_]) -> None:
-        nonlocal order
-        dropped[cause], order = int(np.count_nonzero(bad)), order[~bad]
-        if not len(order):
+        dropped[cause] = int(np.count_nonzero(bad & kept))
+        kept[bad] = False
+        if not kept.any():
             raise InputError(
                 f"{table.path}: no row is left, for the last {dropped[cause]} were dropped with "
                 f"{cause}. Check that column, and its unit."
             )
 
-    drop("a time far from all others", _strays(time[order]))
-    span = int(time[order[0]] // DAY), int(time[order[-1]] // DAY)
+    drop("a time far from all others", _strays(time))
+    span = int(time[kept.argmax()] // DAY), int(time[-1 - kept[::-1].argmax()] // DAY)
     for name in (speed, "power"):
-        drop(f"blank or zero {name}", np.isnan(rows[name])[order])
-        drop(f"impossible {name}", _impossible(name, rows[name])[order])
-    drop("a repeated time", np.r_[False, np.diff(time[order]) == 0])
+        drop(f"blank or zero {name}", np.isnan(rows[name]))
+        drop(f"impossible {name}", _impossible(name, rows[name]))
+    repeated, left = np.zeros(len(time), bool), time[kept]
+    repeated[kept] = np.r_[False, left[1:] == left[:-1]]
+    drop("a repeated time", repeated)
 
-    rows = Rows({name: possible(name, values[order]) for name, values in rows.items()})
-    _blank_false_zeros(rows, time[order])
+    time = time[kept]
+    rows = Rows({name: possible(name, values[kept]) for name, values in rows.items()})
+    _blank_false_zeros(rows, time)
     missing = {name: int(np.count_nonzero(np.isnan(values))) for name, values in rows.items()}
     for name, count in missing.items():
-        if count == len(order):
+        if count == len(time):
             del rows[name]
             table.warnings.append(f"{table.path}: {name} has no possible value. Check its unit.")
-    rows.update(time=time[order], speed=rows[speed])
+    rows.update(time=time, speed=rows[speed])
     unused = [column.header for column in table.columns if column.index not in used]
     warnings = table.warnings + [
         f"{table.path}: cells of {header} that could not be read, and count as missing: {count}."
@@ -232,5 +239,5 @@ def read_log(path: PathLike, options: ReadOptions, speed: str | None = None) -> 
         if count
     ]
     return Log(
-        table.path, rows, speed, len(time), unordered, span, dropped, missing, unused, warnings
+        table.path, rows, speed, len(table), unordered, span, dropped, missing, unused, warnings
     )

@@ -9,6 +9,7 @@ import numpy as np
 
 from tauwall.instrument.present.sheet import Sheet
 from tauwall.instrument.ships.ship import Ship
+from tauwall.instrument.ships.sources import Sources
 from tauwall.instrument.voyage.checks import NUDGES, Disagreement, Effect, Variant
 from tauwall.instrument.voyage.filters import Tally
 from tauwall.instrument.voyage.history import Calendar, Period, Step
@@ -53,6 +54,7 @@ class VoyageResult:
     wave_allowance: float | None
     drawn: Indicator
     cautions: list[str]
+    sources: Sources
 
     def __repr__(self) -> str:
         return f"VoyageResult({self.ship.name!r}, {self.kept} rows, latest {self.latest.kpi})"

@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, model_validator
 
 from tauwall.instrument.settings import Settings, Unit
+from tauwall.instrument.units import KNOT
 from tauwall.reduction.errors import InputError
 
-KNOT = 1852 / 3600
 RPM = math.tau / 60
 
 Length = Annotated[float, Unit("length")]

@@ -4,10 +4,10 @@ import numpy as np
 
 from tauwall.instrument.present.numbers import ABSENT, shown
 from tauwall.instrument.present.sheet import Block, Chart, Facts, Grid, Series, Sheet
+from tauwall.instrument.units import KNOT
 from tauwall.instrument.voyage.checks import Variant
 from tauwall.instrument.voyage.indicator import REFERENCES
 from tauwall.instrument.voyage.result import VoyageResult
-from tauwall.instrument.voyage.settings import KNOT
 from tauwall.reduction.arrays import Array
 from tauwall.reduction.voyage.trend import DAY
 
@@ -201,5 +201,6 @@ def voyage_sheet(result: VoyageResult) -> Sheet:
     if result.steps:
         blocks.append(_events(result))
     blocks += [_reading(result), _filters(result), *_tables(result), *others]
+    blocks.append(Facts("Files", result.sources))
     title = f"Hull and propeller indicator: {result.ship.name or result.log.path.name}"
     return Sheet(title, _answer(result), blocks, result.warnings, result.ship.voyage.synthetic)

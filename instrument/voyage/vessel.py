@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from tauwall.instrument.ships.ship import Ship
 from tauwall.instrument.tables import ReadOptions, Table, read_table
-from tauwall.instrument.units import Measured
+from tauwall.instrument.units import KNOT, Measured
 from tauwall.instrument.voyage.log import require_unit
 from tauwall.instrument.voyage.rows import Lacking, Rows, stated
-from tauwall.instrument.voyage.settings import KNOT, VoyageSettings
+from tauwall.instrument.voyage.settings import VoyageSettings
 from tauwall.reduction.arrays import Array, Number
 from tauwall.reduction.errors import InputError
 from tauwall.reduction.voyage.corrections import Water

@@ -34,12 +34,14 @@ class Daily:
 
     @classmethod
     def of(cls, day: NDArray[np.intp], values: Array, days: int) -> "Daily":
-        """`day` numbers each row's day from 0. A NaN is left out."""
+        """`day` numbers each row's day from 0, and never falls. A NaN is left out."""
         known = np.isfinite(values)
         if not known.all():
             day, values = day[known], values[known]
-        sums, counts = np.bincount(day, values, days), np.bincount(day, minlength=days)
-        return cls(sums.astype(float), counts.astype(float))
+        edges = np.searchsorted(day, np.arange(days + 1))
+        sums, counts = np.zeros(days), np.diff(edges)
+        sums[counts > 0] = np.add.reduceat(values, edges[:-1][counts > 0])
+        return cls(sums, counts.astype(float))
 
     @property
     def means(self) -> Array:

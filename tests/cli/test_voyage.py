@@ -1,3 +1,4 @@
+import hashlib
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,10 @@ def test_the_smallest_input(cli, tmp_path):
     assert not any(correction["ran"] for correction in found["corrections"])
     assert found["latest"]["ks_reason"] == "the ship file has no length"
     assert not found["synthetic"]
-    assert "12.0 % more power" in cli("voyage", log, "--ship", ship).out
+    printed = cli("voyage", log, "--ship", ship).out
+    assert "12.0 % more power" in printed
+    for path in (log, ship, tmp_path / "trial.csv"):
+        assert hashlib.sha256(path.read_bytes()).hexdigest() in printed
 
 
 def test_the_example_is_labelled_and_is_the_one_in_the_repository(cli, tmp_path):

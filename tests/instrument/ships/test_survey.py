@@ -1,3 +1,4 @@
+import hashlib
 import math
 import shutil
 from pathlib import Path
@@ -112,3 +113,18 @@ def test_refusals(tmp_path, second, cause):
     (tmp_path / "s.toml").write_text(f'ship = "kcs"\nplaces = [{{{first}}}, {{{second}}}]')
     with pytest.raises(InputError, match=cause):
         survey(tmp_path / "s.toml")
+
+
+def test_the_sheet_has_each_files_hash(probed):
+    rows = dict(probed.sheet().blocks[-1].rows)
+    files = {"Survey": "september.toml", "Survey (earlier)": "march.toml", "Rig": "rig.toml"}
+    for role, name in (files | {"Bow port": "bow-port.csv", "Smooth run": "smooth.csv"}).items():
+        digest = hashlib.sha256((EXAMPLES / "survey" / name).read_bytes()).hexdigest()
+        assert rows[role] == f"{name}, SHA-256 {digest}"
+
+
+def test_a_file_that_has_since_changed_gets_no_hash(tmp_path):
+    path = typed(tmp_path / "s.toml", a=("100 %", "200um"))
+    result = survey(path)
+    path.write_text("edited")
+    assert list(result.sources) == [("Survey", "s.toml, which has changed since it was read")]
