@@ -47,10 +47,10 @@ def study_views(window: MainWindow, until: Until) -> Iterator[str]:
         page = window.page(title)
         if title not in (titles.FIT, titles.SHIP):  # these two take the run that Review has open
             until(lambda: True)
-            yield f"{NAMES[title]}-empty"
+            yield f"study-{NAMES[title]}-empty"
             page.open_example()
         until(partial(getattr, page, "outcome"))
-        yield NAMES[title]
+        yield f"study-{NAMES[title]}"
     window.go_to(titles.SURVEY)
     window.page(titles.SURVEY).plan_new()
-    yield "survey-plan"
+    yield "study-survey-plan"

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtCore import QEvent, QMimeData, Qt, Signal
+from PySide6.QtCore import QEvent, QMimeData, QSize, Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QResizeEvent
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QWidget
 
 from tauwall.gui.context import Context
 from tauwall.gui.sheets.glossary import explain
@@ -16,6 +16,7 @@ from tauwall.instrument.runs.journal import SUFFIX as JOURNAL
 
 Field = TypeVar("Field", bound=QWidget)
 
+NARROW = 980  # pixels of a page's width, as on a laptop at 200 % scaling
 TABLES = "*.csv *.tsv *.txt *.dat *.asc *.lvm *.tdms *.xlsx"
 TABLE_FILES = f"Tables ({TABLES});;All files (*)"
 RUN_FILES = f"Runs and tables (*.h5 *.hdf5 *.nxs {TABLES});;All files (*)"
@@ -65,6 +66,20 @@ class DropPage(QWidget):
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
         self.open_files([path for path in _files(event.mimeData()) if path.suffix != JOURNAL])
+
+
+class Stack(QStackedWidget):
+    """Needs only the room of the view that is shown, and not of the largest."""
+
+    def __init__(self, *views: QWidget) -> None:
+        super().__init__()
+        self.currentChanged.connect(self.updateGeometry)
+        for view in views:
+            self.addWidget(view)
+
+    def minimumSizeHint(self) -> QSize:
+        shown = self.currentWidget()
+        return shown.minimumSizeHint() if shown else QSize()
 
 
 class FileField(QWidget):

@@ -85,9 +85,9 @@ class Library(Card):
         self.list = two_line_list()
         self._hint = Label(role="small", wrap=True)
         self._folder_button = button("Folder…", self.ask_folder, "quiet")
-        self.header.addLayout(
-            row(self._folder_button, button("Open…", self.ask_files, "quiet"), spacing=0)
-        )
+        self.done = button("Done", role="primary")
+        opener = button("Open…", self.ask_files, "quiet")
+        self.header.addLayout(row(self._folder_button, opener, self.done, spacing=0))
         for part in (self.search, self.list, self._hint):
             self.body.addWidget(part)
         self.body.setContentsMargins(10, 8, 8, 10)

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtWidgets import QSplitter, QStackedWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QSplitter
 
 from tauwall.gui.context import Context
 from tauwall.gui.review.desk import Desk
 from tauwall.gui.review.example import example_run
-from tauwall.gui.review.inputs import DropPage
+from tauwall.gui.review.inputs import NARROW, DropPage, Stack
 from tauwall.gui.review.library import Library
 from tauwall.gui.review.run_view import RunView
 from tauwall.gui.review.sources import Recipe, is_table
@@ -25,13 +26,12 @@ class ReviewPage(DropPage):
         self._context, self.desk = context, Desk.of(context)
         self._making = Task(self)
         self.library = Library(context)
-        self.library.setMinimumWidth(200)
+        self.library.setMinimumWidth(224)
+        self._is_browsing = False
         self.run_view, self.table_view = RunView(context, self.library), TableView(context)
         actions = ("Open…", self.library.ask_files), ("Try synthetic runs", self.open_example)
         self.empty = EmptyView("Open a run", _ADVICE, *actions)
-        self.stack = QStackedWidget()
-        for view in (self.empty, self.run_view, self.table_view):
-            self.stack.addWidget(view)
+        self.stack = Stack(self.empty, self.run_view, self.table_view)
         splitter = QSplitter(childrenCollapsible=False, handleWidth=10)
         splitter.addWidget(self.library)
         splitter.addWidget(self.stack)
@@ -53,8 +53,23 @@ class ReviewPage(DropPage):
         self.table_view.cancelled.connect(self._not_mapped)
         self.run_view.columns.clicked.connect(self._map_again)
         self.run_view.compare_tab.all_wanted.connect(self._tick_all)
+        self.run_view.runs.clicked.connect(lambda: self._browse(True))
+        self.library.done.clicked.connect(lambda: self._browse(False))
+        self.stack.currentChanged.connect(lambda: self._browse(False))
         self.desk.changed.connect(self._desk_changed)
         self._context.run_saved.connect(self._run_saved)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._browse(self._is_browsing)
+
+    def _browse(self, browsing: bool) -> None:
+        """On a narrow screen the list and the open run take turns."""
+        take_turns = self.width() < NARROW and self.stack.currentWidget() is not self.empty
+        self._is_browsing = browsing and take_turns
+        self.library.setVisible(browsing or not take_turns)
+        self.stack.setVisible(not self._is_browsing)
+        for each in (self.run_view.runs, self.library.done):
+            each.setVisible(take_turns)
 
     def catch_up(self) -> None:
         self.desk.catch_up()
@@ -79,6 +94,7 @@ class ReviewPage(DropPage):
         for path in paths:
             if path.is_dir() and not files:
                 self.library.browse(path)
+                self._browse(True)
             elif path.suffix.lower() == ".toml" and not path.name.endswith(".analysis.toml"):
                 self._take_rig(path)
 
@@ -94,6 +110,7 @@ class ReviewPage(DropPage):
             self._context.show_error(f"{path.name} is not a run. Drop it together with its table.")
 
     def _open(self, path: Path) -> None:
+        self._browse(False)
         if self.desk.can_open(path):
             self.desk.open(path)
             self._show_desk()

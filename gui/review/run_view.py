@@ -62,6 +62,7 @@ class RunView(QWidget):
         self.undo = button("Undo", self._undo, "quiet", "Take back the last edit (Ctrl+Z)")
         self.redo = button("Redo", self._redo, "quiet", "Make that edit again")
         self.columns = button("Columns…", role="quiet", tooltip="Change how this table is read.")
+        self.runs = button("‹ Runs", role="quiet", tooltip="Browse, search and tick runs.")
         self.exports = ExportButtons(context)
         self.banner = Banner(closable=False)
         self.result_tab, self.windows_tab = ResultTab(), WindowsTab()
@@ -77,8 +78,8 @@ class RunView(QWidget):
 
     def _lay_out(self) -> None:
         names = column(self.title, self.answer, spacing=3)
-        top = row(names, column(None, self.simulated, None), self.exports, spacing=12)
-        top.setStretch(0, 1)
+        top = row(self.runs, names, column(None, self.simulated, None), self.exports, spacing=12)
+        top.setStretch(1, 1)
         baseline = tip(Label("Smooth baseline", "muted"), ABOUT)
         edits = row(baseline, self.baseline, self.columns, None, self.state, self.undo, self.redo)
         header = Card("", top, edits)
@@ -174,10 +175,10 @@ class RunView(QWidget):
         if (document := self._desk.current) is None:
             return
         self._show_answer(document)
-        saved = "Edits saved beside the run" if document.is_saved else "Edits not saved"
+        saved = "Edits saved" if document.is_saved else "Edits not saved"
         edited = document.edits not in (None, Edits())
         self.state.setText(WORKING if self._desk.busy else saved if edited else "")
-        tip(self.state, str(edits_path(document.source.path)))
+        tip(self.state, f"Edits are kept beside the run, in {edits_path(document.source.path)}")
         self.undo.setEnabled(document.can_undo)
         self.redo.setEnabled(document.can_redo)
         self._offer_exports()

@@ -11,7 +11,7 @@ from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter
 
 from tauwall.gui import theme
 from tauwall.gui.review.envelope import Envelope, envelope
-from tauwall.gui.sheets.plot import Plot
+from tauwall.gui.sheets.plot import Plot, line_pen
 from tauwall.gui.sheets.series import faint, limits
 from tauwall.gui.tasks import Task
 from tauwall.gui.theme import colours
@@ -113,8 +113,8 @@ class Strip(Plot):
         self.label_axes(*self._labels)
         self.curve.setPen(pg.mkPen(colours().series[0]))
         for edge in self.edges:
-            edge.setPen(pg.mkPen(colours().good, width=2))
-            edge.setHoverPen(pg.mkPen(colours().text, width=4))
+            edge.setPen(line_pen(colours().good, 2))
+            edge.setHoverPen(line_pen(colours().text, 4))
         self._redraw()
 
     def show_channel(

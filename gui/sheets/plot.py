@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFont, QMouseEvent, QWheelEvent
+from PySide6.QtGui import QColor, QFont, QMouseEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QApplication, QFrame, QSizePolicy
 
 from tauwall.gui.sheets.glossary import explain
@@ -30,6 +30,15 @@ _DATE_STEPS: tuple[tuple[float, str, int, str], ...] = (
 
 def date_text(seconds: float, format: str = "%d %b %Y") -> str:
     return datetime.fromtimestamp(max(seconds, 0.0), UTC).strftime(format).lstrip("0")
+
+
+def line_pen(
+    colour: str | QColor, width: float, style: Qt.PenStyle = Qt.PenStyle.SolidLine
+) -> QPen:
+    """pyqtgraph counts the screen's own pixels, which at 200 % scaling would halve a line."""
+    ratio = max(screen.devicePixelRatio() for screen in QApplication.screens())
+    pen: QPen = pg.mkPen(colour, width=width * ratio, style=style)
+    return pen
 
 
 def tick_font() -> QFont:
@@ -91,6 +100,10 @@ class Axis(pg.AxisItem):
         return [(seconds, [float(tick) for tick in ticks if low <= tick <= high])]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        gap = "\u2002" * (self.orientation == "left")  # or the numbers touch the axis's title
+        return [gap + text for text in self._texts(values, spacing)]
+
+    def _texts(self, values: list[float], spacing: float) -> list[str]:
         if self.kind == "dates":
             return [date_text(value, self._date_format) for value in values]
         if self.kind == "log":

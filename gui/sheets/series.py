@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from tauwall.gui.sheets.legend import Key
-from tauwall.gui.sheets.plot import Plot, date_text
+from tauwall.gui.sheets.plot import Plot, date_text, line_pen
 from tauwall.gui.theme import colours
 from tauwall.instrument.present.numbers import plus_minus
 from tauwall.instrument.present.sheet import Chart, Series
@@ -85,7 +85,7 @@ def _error_bars(x: _Placed, y: _Placed, colour: str) -> Any:
     across = np.r_[np.c_[x.low, x.high].ravel(), np.repeat(x.at, 2)]
     up = np.r_[np.repeat(y.at, 2), np.c_[y.low, y.high].ravel()]
     known = np.repeat(np.tile(np.isfinite(x.at + y.at), 2), 2)
-    pen = pg.mkPen(faint(colour, 200), width=1.2)
+    pen = line_pen(faint(colour, 200), 1.2)
     return pg.PlotCurveItem(across[known], up[known], connect="pairs", pen=pen)
 
 
@@ -113,12 +113,12 @@ def _markers(chart: Chart, key: Key, x: _Placed, y: _Placed) -> Any:
 
 def _key(series: Series, shade: int) -> Key:
     if series.style == "reference":
-        pen = pg.mkPen(colours().muted, width=1.2, style=_DASHES[shade % len(_DASHES)])
+        pen = line_pen(colours().muted, 1.2, _DASHES[shade % len(_DASHES)])
         return Key(series.label, colours().muted, pen)
     palette = colours().series
     colour = palette[shade % len(palette)]
     # Qt is slow to draw a long line that is wider than a pixel.
-    pen = pg.mkPen(colour, width=1 if np.size(series.x) > 5 * _CROWD else 2)
+    pen = pg.mkPen(colour) if np.size(series.x) > 5 * _CROWD else line_pen(colour, 2)
     symbol = _SYMBOLS[(shade + shade // len(palette)) % len(_SYMBOLS)]
     return Key(
         series.label,
@@ -142,7 +142,7 @@ def _keys(chart: Chart) -> list[Key]:
 
 
 def _mark(plot: Plot, x: float, text: str, at_top: bool) -> None:
-    line = pg.InfiniteLine(x, pen=pg.mkPen(colours().muted, style=Qt.PenStyle.DashLine))
+    line = pg.InfiniteLine(x, pen=line_pen(colours().muted, 1, Qt.PenStyle.DashLine))
     position, anchor = (0.98, (1, 1)) if at_top else (0.02, (0, 1))
     label = pg.InfLineLabel(line, position=position, rotateAxis=(1, 0), anchors=[anchor] * 2)
     label.setHtml(f"<span style='color: {colours().muted}; font-size: 12px'>{rich_text(text)}")

@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPolygonF
 from PySide6.QtWidgets import QGraphicsPolygonItem
 
-from tauwall.gui.sheets.plot import Plot, tick_font
+from tauwall.gui.sheets.plot import Plot, line_pen, tick_font
 from tauwall.gui.sheets.series import floats, limits
 from tauwall.gui.theme import colours
 from tauwall.gui.widgets import tip
@@ -44,7 +44,7 @@ def draw_bars(plot: Plot, bars: Bars) -> None:
         plot.addItem(pg.BarGraphItem(x0=0, width=values, y=places, height=0.32, **look))
     if errors.any():
         ends = np.c_[values - errors, values + errors].ravel()
-        pen = pg.mkPen(colours().text, width=1.2)
+        pen = line_pen(colours().text, 1.2)
         plot.addItem(pg.PlotCurveItem(ends, np.repeat(places, 2), connect="pairs", pen=pen))
     digits = max(2 - int(np.floor(np.log10(np.abs(values).max(initial=0.0) or 1.0))), 0)
     unit = " %" if bars.value_label.endswith(("(%)", "[%]")) else ""

@@ -1,5 +1,6 @@
 """A whole sheet on screen: the answer first, then what supports it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -31,6 +32,7 @@ _FIGURE_HEIGHT = 270
 _FIRST_WARNINGS = 2
 _SHORT_FACT = 32  # characters
 _MOST_REWORDED = 100
+_IN_A_VALUE = re.compile(r"(?<=\d) (?=±|%|kn\b|kW\b|µm\b)|(?<=±) ")  # where no line may break
 
 
 def prose(text: str, role: str = "") -> Label:
@@ -147,7 +149,7 @@ class SheetView(QWidget):
         if sheet.simulated:
             pill = Label("SIMULATED", "pill", tone="warning")
             heading.addWidget(tip(pill, "These numbers do not come from a measurement."))
-        first, *rest = sheet.answer
+        first, *rest = (_IN_A_VALUE.sub("\u00a0", line) for line in sheet.answer)
         return Card("", heading, prose(first, "answer"), *map(prose, rest))
 
     def _add_blocks(self, blocks: Sequence[Block]) -> None:

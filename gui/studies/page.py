@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QWidget
 
 from tauwall.gui.context import Context
 from tauwall.gui.errors import sentence
 from tauwall.gui.review.desk import Desk
-from tauwall.gui.review.inputs import DropPage, FileField, Form
+from tauwall.gui.review.inputs import NARROW, DropPage, FileField, Form, Stack
 from tauwall.gui.review.sources import surroundings
 from tauwall.gui.sheets import SheetView
 from tauwall.gui.sheets.exporting import Export, ExportButtons
@@ -91,21 +92,17 @@ class StudyPage(DropPage):
         self._files: object = None
         self._empty, self._blank = QWidget(), QWidget()
         self._refused = EmptyView("No result", "It follows as soon as the inputs can be used.")
-        self._shown = QStackedWidget()
-        for part in (self._blank, self._empty, self._refused, self.view):
-            self._shown.addWidget(part)
+        self._shown = Stack(self._blank, self._empty, self._refused, self.view)
         self.veil = Veil(self._shown)
-        self.stack = QStackedWidget()  # a page may put an editor of its own in the result's place
-        self.stack.addWidget(self._shown)
+        self.stack = Stack(self._shown)  # a page may put an editor of its own in the result's place
         self.actions_row, self._actions = row(self.exports), QWidget()
         self._actions.setLayout(self.actions_row)
         self.inputs = Card("", scrolled(column(self.form, None)))
         self.inputs.setFixedWidth(272)
         self.form.setContentsMargins(0, 0, 4, 0)
         self.inputs.body.setContentsMargins(12, 12, 6, 10)
-        about = Label(purpose, "muted", wrap=True)
-        top = row(Label(title, "title"), about, self._actions, spacing=14)
-        top.setStretch(1, 1)
+        self._purpose = Label(purpose, "muted")
+        top = row(Label(title, "title"), self._purpose, None, self._actions, spacing=14)
         shown = column(self.banner, self.stack)
         shown.setStretch(1, 1)
         body = row(self.inputs, shown, spacing=10)
@@ -181,6 +178,9 @@ class StudyPage(DropPage):
                 self._finish(None, self._empty)
             else:
                 self._working.start(partial(_described, job), self._done, self._refuse)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._purpose.setVisible(self.width() >= NARROW)
 
     def _make_room(self) -> None:
         """An editor has the page to itself, so that nothing changes behind it."""

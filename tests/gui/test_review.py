@@ -260,6 +260,16 @@ def test_runs_are_searched_overlaid_and_exported(qtbot, page, context, rough, cl
     assert sorted(path.suffix for path in figures.iterdir()) == [".png", ".png", ".svg", ".svg"]
 
 
+def test_on_a_narrow_screen_the_list_and_the_run_take_turns(qtbot, context, rough):
+    page = shown(qtbot, ReviewPage(context), (745, 480))
+    view = opened(qtbot, page, rough)
+    assert (page.width(), page.library.isVisible(), view.isVisible()) == (745, False, True)
+    view.runs.click()
+    assert (page.library.isVisible(), view.isVisible()) == (True, False)
+    page.resize(1160, 660)
+    assert (page.library.isVisible(), view.isVisible()) == (True, True)
+
+
 def test_thinning_keeps_every_spike_and_gap_and_drops_bad_samples(monkeypatch):
     monkeypatch.setattr(thinning, "_MOST_BINS", 3000)
     monkeypatch.setattr(thinning, "_READ_ROWS", 7000)
