@@ -25,8 +25,8 @@ from tauwall.drivers import registry
 from tauwall.drivers.base import Block, Identity, Source
 from tauwall.drivers.settings import DriverSettings
 from tauwall.gui.context import RUN
-from tauwall.gui.shell.application import open_window
-from tauwall.gui.tasks import GarbageCollector
+from tauwall.gui.shell.application import new_application, open_window
+from tauwall.gui.tasks import finish_all
 from tauwall.instrument.acquisition.messages import Details
 from tauwall.instrument.runs.hdf5 import open_run
 
@@ -113,7 +113,10 @@ def measure(folder: Path, seconds: float) -> None:
     page.strips.span.choose(30.0)
     page.strips.strips["dp"].viewport().installEventFilter(paints)
     before, began = process.memory_info().rss, time.perf_counter()
+    drawing, working = time.thread_time(), time.process_time()
     delay = spin(seconds)
+    drawing = (time.thread_time() - drawing) / seconds
+    working = (time.process_time() - working) / seconds
     frames, after = paints.count / (time.perf_counter() - began), process.memory_info().rss
     points.stop()
     time.sleep(FREEZE)
@@ -122,6 +125,7 @@ def measure(folder: Path, seconds: float) -> None:
     window.shut_down()
     while window.isVisible():
         spin(0.1)
+    finish_all(600)
 
     times = [channel.rows().time for channel in open_run(folder / "run.h5").channels.values()]
     kept = sum(each.size for each in times)
@@ -129,6 +133,7 @@ def measure(folder: Path, seconds: float) -> None:
     print(f"{QApplication.platformName()}, {seconds:g} s, {reduced} points reduced on the way")
     print(f"frames            {frames:6.1f} a second  (target 30)")
     print(f"99 % of delays    {delay:6.1f} ms  (target 50), {delay / baseline:.1f} × with no rig")
+    print(f"of one core       {working:6.0%}, and {drawing:.0%} for the window alone")
     print(f"memory            {before / 1e6:6.1f} to {after / 1e6:.1f} MB, {after / before:.3f} ×")
     print(f"lost, with a {FREEZE:g} s freeze: {lost} of {kept:,} samples")
 
@@ -139,7 +144,7 @@ def main() -> None:
     registry.BUILT_IN["fast"] = f"{__name__}:Fast"
     with tempfile.TemporaryDirectory() as folder:
         os.environ["TAUWALL_HOME"] = folder
-        GarbageCollector(QApplication([]))
+        new_application()
         measure(Path(folder), float(sys.argv[1]) if sys.argv[1:] else 60.0)
 
 

@@ -34,8 +34,9 @@ def _missing_libraries(complaint: str) -> list[str]:
     spec = find_spec("PySide6")
     if spec and spec.origin and shutil.which("ldd"):
         plugin = Path(spec.origin).parent / "Qt" / "plugins" / "platforms" / "libqxcb.so"
-        listing = subprocess.run(["ldd", plugin], capture_output=True, encoding="utf-8").stdout
-        found += re.findall(r"(lib\S+\.so\.\d+) => not found", listing)
+        ldd = subprocess.run(["ldd", plugin], capture_output=True, encoding="utf-8")
+        absent_or_broken = r"(lib[\w.+-]+\.so\.\d+)(?: => not found|: file too short|: invalid)"
+        found += re.findall(absent_or_broken, ldd.stdout + ldd.stderr)
     return list(dict.fromkeys(found))
 
 

@@ -2,12 +2,13 @@
 
 import gc
 import threading
+import time
 from collections import deque
 from collections.abc import Callable
 from functools import cache, partial
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QCoreApplication, QObject, Qt, QTimer, Signal
 from shiboken6 import isValid
 
 from tauwall.gui.errors import sentence
@@ -38,6 +39,14 @@ def _courier() -> _Courier:
 def all_done() -> bool:
     """Whether every task has ended and been delivered."""
     return _courier().under_way == 0
+
+
+def finish_all(patience: float) -> None:
+    """Once the window has closed, let any file that is being written be finished."""
+    deadline = time.monotonic() + patience
+    while not all_done() and time.monotonic() < deadline:
+        time.sleep(0.01)
+        QCoreApplication.processEvents()
 
 
 class Task(QObject):

@@ -24,7 +24,7 @@ from review_views import review_views, study_views
 from tauwall.gui import tasks, theme
 from tauwall.gui.context import CALIBRATE, RECORDING, RUN, SET_UP, Context
 from tauwall.gui.run.plan_table import COLUMNS
-from tauwall.gui.shell.application import open_window
+from tauwall.gui.shell.application import new_application, open_window
 from tauwall.gui.shell.window import MainWindow
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
@@ -151,7 +151,7 @@ def main() -> None:
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         os.environ["TAUWALL_HOME"] = folder
-        tasks.GarbageCollector(QApplication([]))
+        new_application()
         Path("my-runs").mkdir()
         Context().remember(f"folders/{RECORDING}", "my-runs")
         window = open_window(simulate=True)

@@ -1,5 +1,6 @@
 """The Run page: the plan before, and the instruments during."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -60,6 +61,10 @@ class RunPage(QWidget):
         """On a small screen the chart needs the room. The figures are under Points too."""
         self.results.figures.setVisible(self.window().height() >= _SHORT_WINDOW)
 
+    def open_files(self, paths: Sequence[Path]) -> None:
+        self._station.open_plan(paths[0])
+        self.views.setCurrentIndex(PLAN)
+
     def ask_for(self, request: RunRequest) -> None:
         if self._station.running:
             self._context.show_error("A run is in progress. End it first.")
@@ -81,8 +86,7 @@ class RunPage(QWidget):
 
     def _ended(self, ending: Ending) -> None:
         if not ending.saved:
-            self.outcome.show_error(ending.reason)
-            return
+            return  # the window says why on every page, and offers to recover it
         self._say(ending)
         self._reducing.start(
             partial(reduce_file, ending.path),

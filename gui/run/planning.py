@@ -106,7 +106,7 @@ class Planning(QWidget):
         self.problems = Banner(closable=False)
         self.outlook = Label(role="muted", wrap=True)
         self.chart = ChartView(least_height=150)
-        self.length = Label(role="answer", wrap=True)
+        self.length, self.pace = Label(role="answer"), Label(role="small")
         self.warnings = Warnings(first=1)
         self.dry_run = SheetView()
         self.add = button("Add a step", self.table.add_step, "quiet")
@@ -126,9 +126,12 @@ class Planning(QWidget):
         self.tabs.addTab(self.dry_run, "Dry run")
         self.card = Card("Plan", self.tabs, self.problems)
         self.card.header.addWidget(FileBar(context, plan))
-        ask = partial(context.ask_open, "Open a plan", "rigs", TOML, lambda p: plan.open(p[0]))
+        ask = partial(
+            context.ask_open, "Open a plan", "rigs", TOML, lambda p: station.open_plan(p[0])
+        )
         self.card.header.addWidget(button("Open…", ask, "quiet"))
-        expect = Card("What to expect", self.length, self.outlook, self.warnings, self.chart, None)
+        time = row(self.length, None, self.pace, spacing=4)
+        expect = Card("What to expect", time, self.outlook, self.warnings, self.chart, None)
         expect.body.setStretchFactor(self.chart, 100)
         side = scrolled(cards := column(self.details, expect, spacing=12))
         cards.setStretch(1, 1)
@@ -164,10 +167,11 @@ class Planning(QWidget):
         self.card.setEnabled(not station.running)
         self.problems.show_error("\n".join(station.plan.problems[:3]))
         plan = station.plan.parsed
-        length = duration(plan.duration) if plan else ""
-        if plan and station.simulated and station.time_scale > 1:
-            length += f", simulated in {duration(plan.duration / station.time_scale)}"
-        self.length.setText(length)
+        self.length.setText(duration(plan.duration) if plan else "")
+        scale = station.time_scale if station.simulated else 1
+        self.pace.setText(
+            f"simulated in {duration(plan.duration / scale)}" if plan and scale > 1 else ""
+        )
         inputs = (station.rig.text, station.plan.text, station.simulated and station.surface)
         if self.isVisible() and inputs != self._inputs:
             self._inputs = inputs

@@ -1,5 +1,8 @@
 """The Set up page."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from tauwall.gui.context import CALIBRATE
@@ -39,6 +42,9 @@ class SetupPage(QStackedWidget):
         station.changed.connect(self._show)
         self._choose()
         self._edit()
+
+    def open_files(self, paths: Sequence[Path]) -> None:
+        self.welcome.open_rig(paths[0])
 
     def _choose(self) -> None:
         self.welcome.refresh()

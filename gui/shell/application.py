@@ -13,9 +13,10 @@ from PySide6.QtWidgets import QApplication
 
 from tauwall.gui.errors import log, sentence, start_log
 from tauwall.gui.shell.window import MainWindow
-from tauwall.gui.tasks import GarbageCollector
+from tauwall.gui.tasks import GarbageCollector, finish_all
 
 _SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+_LONGEST_LAST_TASK = 60.0  # seconds
 
 
 def _log_qt(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:
@@ -29,6 +30,12 @@ def show_errors_in(window: MainWindow) -> None:
         window.context.show_error(sentence(error.with_traceback(trace)))
 
     sys.excepthook = show
+
+
+def new_application() -> QApplication:
+    application = QApplication(["tauwall"])
+    GarbageCollector(application)  # its timer also lets Python see signals
+    return application
 
 
 def open_window(simulate: bool = False, file: Path | None = None) -> MainWindow:
@@ -45,9 +52,8 @@ def open_window(simulate: bool = False, file: Path | None = None) -> MainWindow:
 
 def run(simulate: bool = False, file: Path | None = None) -> int:
     start_log()
-    application = QApplication(["tauwall"])
+    application = new_application()
     qInstallMessageHandler(_log_qt)
-    GarbageCollector(application)  # its timer also lets Python see signals
     window = open_window(simulate, file)
     show_errors_in(window)
     for name in _SIGNALS:
@@ -55,4 +61,6 @@ def run(simulate: bool = False, file: Path | None = None) -> int:
             signal.signal(number, lambda *_: QTimer.singleShot(0, window.shut_down))
     gc.collect()
     gc.freeze()  # the libraries' own objects would make each full collection a dropped frame
-    return application.exec()
+    code = application.exec()
+    finish_all(_LONGEST_LAST_TASK)
+    return code

@@ -1,5 +1,7 @@
 """What must be seen on every page: alarms, lost devices, prompts, and runs to recover."""
 
+import re
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -14,6 +16,11 @@ from tauwall.instrument.acquisition.messages import Alarm, Prompt
 from tauwall.instrument.acquisition.session import Session
 from tauwall.instrument.present.quantities import duration
 from tauwall.instrument.runs.journal_recovery import Recovered, find_unrecovered, recover
+
+
+def without_commands(sentence: str) -> str:
+    """Why a run could not be saved. The window has buttons in place of `tauwall recover`."""
+    return re.sub(r": mend the cause, then run `.*", ". Mend the cause, and recover it.", sentence)
 
 
 class AlarmBanner(Banner):
@@ -102,9 +109,9 @@ class PromptBanner(Banner):
 class RecoveryBanner(Banner):
     """Offers the runs that a crash or a power cut left unfinished, one at a time."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, open_files: Callable[[list[Path]], object]) -> None:
         super().__init__()
-        self._context = context
+        self._context, self._open_files = context, open_files
         self._task = Task(self)
 
     def look(self, *folders: Path) -> None:
@@ -124,24 +131,32 @@ class RecoveryBanner(Banner):
                 ("Recover it", partial(self._recover, paths)),
             )
 
-    def _recover(self, paths: list[Path]) -> None:
+    def _recover(self, paths: list[Path], folder: Path | None = None) -> None:
         def failed(sentence: str) -> None:
-            self.say(sentence, "error", *following)
+            again = partial(self._recover, paths)
+            ask = partial(self._context.ask_folder, "Recover the run into", "recovered", again)
+            choices = ("Try again", again), ("Into another folder…", ask)
+            self.say(without_commands(sentence), "error", *choices, *following)
 
         def done(found: Recovered) -> None:
-            left = [path for path in self._context.paths(UNFINISHED) if path != found.path]
+            left = [path for path in self._context.paths(UNFINISHED) if path != paths[0]]
             self._context.remember_paths(UNFINISHED, left)
             self._context.add_recent("runs", found.path)
             self._context.run_saved.emit(found.path)
             length = f"{duration(found.seconds)}, with {found.windows} complete window"
             length += "s" * (found.windows != 1)
+            survey = found.path.with_name("survey.toml")
+            back = ("Back to the survey", partial(self._open_files, [survey]))
             self.say(
                 " ".join([f"Recovered {found.path.name}: {length}.", *found.warnings]),
                 "warning" if found.warnings else "good",
                 ("Review it", partial(self._context.review, [found.path])),
+                *[back] * survey.is_file(),
                 *following,
             )
 
         following = [("Next unfinished run", partial(self._offer, paths[1:]))] if paths[1:] else []
         self.say(f"Recovering {paths[0].name}…")
-        self._task.start(partial(recover, paths[0]), done, failed)
+        self._task.start(
+            partial(recover, paths[0], folder and folder / paths[0].name), done, failed
+        )

@@ -15,13 +15,21 @@ from tauwall.gui.context import CALIBRATE, REVIEW, RUN, SET_UP, Context, RunRequ
 from tauwall.gui.review.page import ReviewPage
 from tauwall.gui.run.page import RunPage
 from tauwall.gui.setup.page import SetupPage
-from tauwall.gui.shell.notices import AlarmBanner, DeviceBanner, PromptBanner, RecoveryBanner
+from tauwall.gui.shell.notices import (
+    AlarmBanner,
+    DeviceBanner,
+    PromptBanner,
+    RecoveryBanner,
+    without_commands,
+)
+from tauwall.gui.shell.opening import page_for
 from tauwall.gui.shell.sidebar import Sidebar
 from tauwall.gui.station.station import Station
 from tauwall.gui.studies import PAGES as STUDIES
 from tauwall.gui.widgets import Banner, Label, column, row, scrolled
 from tauwall.instrument.acquisition.messages import Ending
 from tauwall.instrument.runs.journal import SUFFIX as JOURNAL
+from tauwall.instrument.runs.journal import journal_of
 
 _SIMULATED = "SIMULATOR: no instrument is read, and runs are marked as simulated"
 
@@ -50,7 +58,7 @@ class MainWindow(QMainWindow):
         self.sidebar = Sidebar(station, {"Measure": [*day], "Study": [*STUDIES]}, self.go_to)
         self.stripe = Label(_SIMULATED)
         self.alarms, self.devices = AlarmBanner(station), DeviceBanner(station)
-        self.prompt, self.recovery = PromptBanner(station), RecoveryBanner(context)
+        self.prompt, self.recovery = PromptBanner(station), RecoveryBanner(context, self.open_files)
         self.banner, self.question = Banner(), Banner(closable=False)
         self._lay_out()
         context.message_raised.connect(self.banner.say)
@@ -82,18 +90,16 @@ class MainWindow(QMainWindow):
         self.page(REVIEW).open_files(paths)
 
     def open_files(self, paths: Sequence[Path]) -> None:
-        """A rig goes to Set up, an unfinished run is offered for recovery, the rest to Review."""
-        rest = []
+        """Each goes to its page, and an unfinished run is offered for recovery."""
+        by_page: dict[str, list[Path]] = {}
         for path in paths:
-            if path.suffix.lower() == ".toml":
-                self.go_to(SET_UP)
-                self.page(SET_UP).welcome.open_rig(path)
-            elif path.suffix == JOURNAL or path.with_name(path.name + JOURNAL).exists():
+            if path.suffix == JOURNAL or (journal_of(path).exists() and not path.exists()):
                 self.recovery.look(path.absolute().parent)
             else:
-                rest.append(path)
-        if rest:
-            self.review(rest)
+                by_page.setdefault(page_for(path), []).append(path)
+        for title in sorted(by_page, key=list(self._builders).index):  # a rig before its plan
+            self.go_to(title)
+            self.context.attempt(partial(self.page(title).open_files, by_page[title]))
 
     def shut_down(self) -> None:
         """Stop the pump, save any run, and only then close. The window stays alive meanwhile."""
@@ -173,7 +179,7 @@ class MainWindow(QMainWindow):
         if not self._closing:
             self.question.clear()
         if not ending.saved:
-            self._stay_open(ending.reason)
+            self._stay_open(without_commands(ending.reason))
             self.recovery.look()
 
     def _stay_open(self, why: str) -> None:

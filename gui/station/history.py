@@ -24,7 +24,9 @@ class Envelope:
 
     def add(self, time: Array, value: Array) -> None:
         bins = (np.maximum(time, 0) / self._width).astype(np.int64)
-        starts = np.flatnonzero(np.diff(bins, prepend=-1))[-_BINS:]
+        is_first = np.ones(bins.size, bool)
+        is_first[1:] = bins[1:] != bins[:-1]
+        starts = is_first.nonzero()[0][-_BINS:]
         bins = bins[starts]
         low, high = np.fmin.reduceat(value, starts), np.fmax.reduceat(value, starts)
         slots = bins % _BINS

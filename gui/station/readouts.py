@@ -85,7 +85,8 @@ class Readouts(QWidget):
     def _show(self) -> None:
         status = self._station.status
         said = {g.name: (g.text(status.readings.get(g.name)), "") for g in self._gauges}
-        said[":velocity"] = ABSENT if status.velocity is None else f"{status.velocity:z.2f}", ""
+        speed = ABSENT if status.velocity is None else f"{status.velocity:z.2f}"
+        said[":velocity"] = speed.replace("-", "−"), ""
         lost = {name for name, device in status.devices.items() if device.state != "ok"}
         pump = None if self._drive in lost else status.pump
         said[":pump"] = f"{pump.frequency:.1f}" if pump else ABSENT, ""

@@ -82,6 +82,10 @@ class Station(QObject):
         if (beside := path.with_name("plan.toml")).is_file():
             self.plan.open(beside)
 
+    def open_plan(self, path: Path) -> None:
+        self._require_no_run()
+        self.plan.open(path)
+
     def simulate(self, simulated: bool) -> None:
         if simulated != self.simulated and not self.running:
             self.simulated = simulated
@@ -201,7 +205,7 @@ class Station(QObject):
 
         def refused(sentence: str) -> None:
             self._close_run(path, recoverable=journal_of(path).exists())
-            self.context.show_error(sentence)
+            self.context.show_error(f"The run did not start. {sentence}")
 
         def connected() -> None:
             self._require_no_run()

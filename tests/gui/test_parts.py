@@ -37,6 +37,15 @@ def test_only_the_latest_job_is_heard_and_on_the_gui_thread(qtbot):
     assert (begun, heard) == ([0, 2], [("job 2", threading.main_thread())])
 
 
+def test_leaving_waits_for_the_files_that_are_being_written(tmp_path):
+    owner, files = QObject(), [tmp_path / name for name in "abc"]
+    task = tasks.Task(owner, keep_all=True)
+    for file in files:
+        task.start(file.touch, print, print)
+    tasks.finish_all(60)
+    assert all(file.exists() for file in files)
+
+
 def test_a_strip_chart_keeps_a_spike_and_does_not_grow():
     envelope = Envelope(30.0)
     size = len(pickle.dumps(envelope))

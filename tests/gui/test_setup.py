@@ -90,6 +90,13 @@ def test_a_file_changed_by_something_else_is_not_overwritten(open_desk, tmp_path
     assert desk.station.rig.parsed.name == "Probe 2"
 
 
+def test_a_dropped_plan_outranks_the_one_beside_a_dropped_rig(desk, tmp_path):
+    rig, _ = write_preset("pipe", tmp_path / "pipe")
+    _, plan = write_preset("hull", tmp_path / "hull")
+    desk.window.open_files([plan, rig])
+    assert (desk.station.rig.path, desk.station.plan.path) == (rig, plan)
+
+
 def test_a_file_saved_by_a_text_editor_is_read_again(open_desk, tmp_path):
     path, _ = write_preset("pipe", tmp_path)
     desk = open_desk(file=path)

@@ -7,12 +7,14 @@ import threading
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QApplication, QMenu, QMessageBox, QScrollArea
+from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QMessageBox, QScrollArea
 
 from tauwall.gui import errors, tasks, theme
 from tauwall.gui.context import CALIBRATE, RECORDING, RUN, SET_UP
 from tauwall.gui.shell.application import show_errors_in
 from tauwall.gui.station import station as station_module
+from tauwall.gui.studies.titles import SURVEY
+from tauwall.instrument.runs import journal_recovery
 from tauwall.instrument.runs.hdf5 import open_run
 from tauwall.instrument.runs.journal import journal_of
 
@@ -119,7 +121,14 @@ def test_the_window_stays_open_if_the_drive_does_not_confirm_its_stop(connected)
     assert desk.ending().saved
 
 
-def test_a_run_cut_short_by_a_crash_is_offered_and_recovered(connected, open_desk, tmp_path, home):
+def disk_full(journal, out):
+    journal.close()
+    raise OSError(28, "No space left on device")
+
+
+def test_a_run_cut_short_by_a_crash_is_offered_and_recovered(
+    connected, open_desk, tmp_path, home, monkeypatch
+):
     desk, path = connected, tmp_path / "elsewhere" / "cut.h5"
     desk.window.context.record("bow", path, print)
     desk.take_point(desk.start_pumping())
@@ -130,14 +139,26 @@ def test_a_run_cut_short_by_a_crash_is_offered_and_recovered(connected, open_des
     path.parent.mkdir()
     for file, content in left.items():
         file.write_bytes(content)
+    survey = 'ship = "kcs"\n[[places]]\nname = "Cut"\nshare = "100 %"\n'
+    (tmp_path / "survey.toml").write_text(survey, "utf-8")
 
     desk = open_desk()
     recovery = desk.window.recovery
     desk.until(lambda: "cut.h5 was cut short" in recovery.text())
-    desk.click(recovery.buttons["Recover it"])
+    with monkeypatch.context() as patch:
+        patch.setattr(journal_recovery, "finish", disk_full)
+        desk.click(recovery.buttons["Recover it"])
+        desk.until(lambda: "No space left" in recovery.text())
+    assert "tauwall recover" not in recovery.text()
+    desk.click(recovery.buttons["Into another folder…"])
+    dialog, path = desk.window.findChild(QFileDialog), tmp_path / path.name
+    dialog.filesSelected.emit([str(tmp_path)])
+    dialog.close()
     desk.until(lambda: "Review it" in recovery.buttons)
     run = open_run(path)
     assert (run.status, [step.status for step in run.steps]) == ("interrupted", ["complete"])
+    desk.click(recovery.buttons["Back to the survey"])
+    desk.until(lambda: desk.window.page(SURVEY).progress.text() == "1 of 1 places done")
 
 
 def test_a_frozen_window_loses_no_sample(connected):
