@@ -127,7 +127,7 @@ def _resting(readings: Array, scatter: Array, lengths: Array, squared: bool) -> 
 
     A small reading may be a zero offset or the slowest speed. It is rest if it stands far below
     the next, opens and closes the record, or the rig goes between it and a fast speed directly.
-    A rung of a ladder is a speed.
+    Otherwise it is a speed, and so is a rung of an even ladder where that leaves a doubt.
     """
     sizes = np.abs(readings)
     if np.all(sizes <= 2 * scatter):
@@ -141,7 +141,8 @@ def _resting(readings: Array, scatter: Array, lengths: Array, squared: bool) -> 
     apart = slowest > 6 * zero and (zero < _MOST_ZERO_OFFSET / 2 or rest.sum() > 1)
     framing = rest[0] and rest[-1] and zero < _MOST_ZERO_DRIFT
     rung = squared and _is_lowest_rung(shares)
-    return rest & bool(zero < _SURELY_REST or leaps.any() or ((apart or framing) and not rung))
+    leaped = leaps.any() and not (rung and zero > _MOST_ZERO_DRIFT)
+    return rest & bool(zero < _SURELY_REST or framing or leaped or (apart and not rung))
 
 
 def find_plateaus(time: Array, speed: Array, squared: bool = False) -> list[Plateau]:

@@ -263,7 +263,7 @@ class Signal:
             for span in spans
             for piece in split_steps(self.values, span, _MOST_WANDER, self._five_seconds)
         ]
-        return join_wander(self.values, cut)
+        return spans if cut == spans else join_wander(self.values, cut)
 
     def steady_spans(self) -> list[Span]:
         spans: list[Span] = []

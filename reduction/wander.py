@@ -31,19 +31,18 @@ def _is_wander(values: Array, spans: list[Span]) -> bool:
     whole = values[spans[0][0] : spans[-1][1]]
     if len(whole) < _BLOCKS:
         return False
-    parts = [values[slice(*span)] for span in spans]
-    if whole.std() > 2.5 * _scatter(parts):
-        return False
-    edges = np.linspace(0, len(whole), _BLOCKS + 1).astype(int)
+    edges = np.arange(_BLOCKS + 1) * len(whole) // _BLOCKS
     blocks = np.add.reduceat(whole, edges[:-1]) / np.diff(edges)
+    power = dct(blocks)[1:] ** 2
+    if power[: _BLOCKS // 8].sum() >= _MOST_SLOW_POWER * power.sum():
+        return False
+    parts, spread = [values[slice(*span)] for span in spans], whole.std()
+    if spread > 2.5 * _scatter(parts):
+        return False
+    # One short step has little power, but stands out. The mean of a short span is itself noisy.
     level = np.median(blocks)
     swing = MAD_TO_SIGMA * np.median(np.abs(blocks - level))
-    # One short step has little power, but stands out. The mean of a short span is itself noisy.
-    allowed = [4 * swing + 3 * whole.std() / len(part) ** 0.25 for part in parts]
-    if np.any(np.abs([part.mean() - level for part in parts]) > allowed):
-        return False
-    power = dct(blocks)[1:] ** 2
-    return bool(power[: _BLOCKS // 8].sum() < _MOST_SLOW_POWER * power.sum())
+    return all(abs(p.mean() - level) <= 4 * swing + 3 * spread / len(p) ** 0.25 for p in parts)
 
 
 def join_wander(values: Array, spans: list[Span]) -> list[Span]:
@@ -70,7 +69,7 @@ def split_steps(values: Array, span: Span, smallest: float, shortest: int) -> li
     cut = _best_cut(part, np.arange(margin, len(part) - margin)) + margin
     before, after = part[:cut], part[cut:]
     step = abs(np.median(after) - np.median(before))
-    if step <= max(smallest * abs(part.mean()), 3 * _scatter([before, after])):
+    if step <= smallest * abs(part.mean()) or step <= 3 * _scatter([before, after]):
         return [span]
     halves = (start, start + cut), (start + cut, stop)
     return [piece for half in halves for piece in split_steps(values, half, smallest, shortest)]

@@ -144,3 +144,5 @@ def test_a_slow_pitot_reading_is_a_speed_if_it_is_a_rung_of_the_ladder(rng):
     assert levels(make_record(speeds, rng, pitot=True), squared=True) == [1, 2, 3, 4, 5]
     offset = make_record([0, 1.2, 3.6, 6, 0], rng, pitot=True, offset=0.015)
     assert levels(offset, squared=True) == [0, 1, 2, 3, 0]
+    evenly = make_record([0, 2.4, 4.2, 6, 0], rng, pitot=True, offset=0.015)
+    assert levels(evenly, squared=True) == [0, 1, 2, 3, 0]
