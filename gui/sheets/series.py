@@ -129,16 +129,7 @@ def _key(series: Series, shade: int) -> Key:
 
 
 def _keys(chart: Chart) -> list[Key]:
-    keys, references, coloured = [], 0, 0
-    for series in chart.series:
-        if series.style == "reference":
-            shade, references = references, references + 1
-        elif series.colour is None:
-            shade, coloured = coloured, coloured + 1
-        else:
-            shade = series.colour
-        keys.append(_key(series, shade))
-    return keys
+    return [_key(series, shade) for series, shade in chart.shaded()]
 
 
 def _mark(plot: Plot, x: float, text: str, at_top: bool) -> None:

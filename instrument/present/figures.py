@@ -139,14 +139,7 @@ def _draw_chart(canvas: MatplotlibFigure, axes: Axes, chart: Chart) -> None:
     _scale_axes(axes, chart)
     handles: list[Artist] = []
     names: list[str] = []
-    references = coloured = 0
-    for series in chart.series:
-        if series.style == "reference":
-            shade, references = references, references + 1
-        elif series.colour is None:
-            shade, coloured = coloured, coloured + 1
-        else:
-            shade = series.colour
+    for series, shade in chart.shaded():
         handle = _draw_series(axes, series, x_unit, shade)
         if series.label:
             handles.append(handle)

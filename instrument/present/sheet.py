@@ -5,8 +5,9 @@ sheets, so all three say the same thing. All text is plain: each renderer escape
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Literal
 
 from numpy.typing import ArrayLike
@@ -77,6 +78,15 @@ class Chart:
     y_log: bool = False
     x_dates: bool = False
     marks: Sequence[tuple[float, str]] = ()
+
+    def shaded(self) -> Iterator[tuple[Series, int]]:
+        """Each series with its place in the palette or, for a reference, among the dashes."""
+        dashes, colours = count(), count()
+        for series in self.series:
+            if series.style == "reference":
+                yield series, next(dashes)
+            else:
+                yield series, next(colours) if series.colour is None else series.colour
 
 
 @dataclass(frozen=True)
