@@ -7,7 +7,7 @@ from typing import Any
 
 from tauwall.instrument.present.numbers import significant
 from tauwall.instrument.present.sheet import Grid, Sheet
-from tauwall.instrument.ships.condition import KNOT
+from tauwall.instrument.units import KNOT
 from tauwall.reduction import friction, ks_estimates
 from tauwall.reduction.roughness import named_model
 from tauwall.reduction.ship import formulas, granville, momentum
@@ -72,7 +72,7 @@ def _townsin() -> Iterator[Check]:
     and would give 57 %.
     """
     ours = float(formulas.townsin(0.607e-3, 124.4, 1.07e9))
-    yield Check("ΔC_F [% of the paper's smooth 1.484e-3]", 30, 100 * ours / 1.484e-3, 0.5)
+    yield Check("ΔC_F (% of the paper's smooth 1.484e-3)", 30, 100 * ours / 1.484e-3, 0.5)
 
 
 def _momentum() -> Iterator[Check]:
@@ -139,9 +139,9 @@ def _holtrop() -> Iterator[Check]:
     test suites quote them.
     """
     hull = Hull(205.0, 32.0, 10.0, 10.0, 37500.0, -0.0075, 0.98, 0.75, 20.0, 4.0, 16.0, 1025.0)
-    yield Check("Entrance angle i_E [°]", 12.08, float(hull.entrance_angle), 0.01)
-    yield Check("Wave resistance [kN]", 557.11, float(hull.wave_resistance(25 * KNOT)) / 1e3, 0.56)
-    yield Check("Bulb resistance [kN]", 0.049, float(hull.bulb_resistance(25 * KNOT)) / 1e3, 0.001)
+    yield Check("Entrance angle i_E (°)", 12.08, float(hull.entrance_angle), 0.01)
+    yield Check("Wave resistance (kN)", 557.11, float(hull.wave_resistance(25 * KNOT)) / 1e3, 0.56)
+    yield Check("Bulb resistance (kN)", 0.049, float(hull.bulb_resistance(25 * KNOT)) / 1e3, 0.001)
 
 
 # Each function's docstring is its table's title and note.

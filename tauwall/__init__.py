@@ -32,8 +32,8 @@ _NAMES = {
         "Comparison Estimate InputError Point Result Rig Run "
         "compare export load_rig open_run reduce"
     ),
-    "ships": "ship survey validate",
-    "surfaces": "fit profile surface",
+    "ships": "ShipResult SurveyResult Validation ship survey validate",
+    "surfaces": "Fits Profile Scan fit profile surface",
     "tables": "import_table read_table",
     "voyage": "VoyageResult voyage voyage_example",
 }

@@ -47,7 +47,7 @@ def draw_bars(plot: Plot, bars: Bars) -> None:
         pen = line_pen(colours().text, 1.2)
         plot.addItem(pg.PlotCurveItem(ends, np.repeat(places, 2), connect="pairs", pen=pen))
     digits = max(2 - int(np.floor(np.log10(np.abs(values).max(initial=0.0) or 1.0))), 0)
-    unit = " %" if bars.value_label.endswith(("(%)", "[%]")) else ""
+    unit = " %" if bars.value_label.endswith("(%)") else ""
     for name, value, place in zip(bars.labels, floats(bars.values), places, strict=False):
         number = f"{value:.{digits}f}{unit}".replace("-", "−") if np.isfinite(value) else "–"
         left = low + (high - low) * 0.028

@@ -9,8 +9,7 @@ from tauwall.instrument.files import PathLike
 from tauwall.instrument.present.numbers import shown, significant
 from tauwall.instrument.ships.ship import Ship, checked_ct, load_ship
 from tauwall.instrument.typed import Given, typed_estimate, viscosity_estimate
-from tauwall.instrument.units import KNOT as KNOT
-from tauwall.instrument.units import Measured
+from tauwall.instrument.units import KNOT, Measured
 from tauwall.reduction.arrays import Array, Number
 from tauwall.reduction.errors import InputError
 from tauwall.reduction.friction import schoenherr

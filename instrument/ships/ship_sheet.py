@@ -117,7 +117,7 @@ def _methods(result: "ShipResult") -> Grid:
     if spread := result.method_spread:
         low, high = (significant(end, 3) for end in spread)
         note = f"Within their ranges the methods span {low} to {high} %. That is not in the ±."
-    return Grid("Methods", ["Method", "ΔC_F × 1000", "ΔC_F [%]", "Range"], rows, note)
+    return Grid("Methods", ["Method", "ΔC_F × 1000", "ΔC_F (%)", "Range"], rows, note)
 
 
 def _diagram(result: "ShipResult", key: str, title: str, label: str, scale: float) -> Chart:
@@ -140,7 +140,7 @@ def _diagram(result: "ShipResult", key: str, title: str, label: str, scale: floa
             words = f"{name.replace('-', ' ').capitalize()}, {ks * 1e6:g} µm"
             series.append(Series(words, speeds / KNOT, cost, "reference"))
     marks = [(ship.speed.value / KNOT, f"{ship.speed.value / KNOT:.3g} kn")]
-    return Chart(title, "Speed [kn]", label, series, marks=marks)
+    return Chart(title, "Speed (kn)", label, series, marks=marks)
 
 
 def ship_sheet(result: "ShipResult") -> Sheet:
@@ -148,12 +148,12 @@ def ship_sheet(result: "ShipResult") -> Sheet:
     summary, surface = _surface(result)
     blocks: list[Block] = [penalty_facts("Penalty", penalty), _methods(result)]
     if "added_resistance" in penalty:
-        blocks.append(_diagram(result, "added_resistance", "Added resistance", "ΔR [kN]", 1e-3))
-    blocks.append(_diagram(result, "delta_cf_percent", "Added friction", "ΔC_F [%]", 1))
+        blocks.append(_diagram(result, "added_resistance", "Added resistance", "ΔR (kN)", 1e-3))
+    blocks.append(_diagram(result, "delta_cf_percent", "Added friction", "ΔC_F (%)", 1))
     budget = list(penalty["delta_cf"].budget().items())[:8]
     if len(budget) > 1:
         names, shares = [name for name, _ in budget], [100 * share for _, share in budget]
-        blocks.append(Bars("Uncertainty budget of ΔC_F", "Share of U95² [%]", names, shares))
+        blocks.append(Bars("Uncertainty budget of ΔC_F", "Share of U95² (%)", names, shares))
     blocks += [surface, Facts("Ship", ship.facts()), Text("", [MEANING])]
     answer = [
         headline(ship, penalty),

@@ -33,7 +33,7 @@ def _ks(zone: "Zone") -> str:
 
 def _places(result: "SurveyResult") -> Grid:
     zones = {zone.place.name: zone for zone in result.zones}
-    headings = ["Place", "Share [%]", "k_s [µm]", "ΔC_F [%]", "Change [points]"]
+    headings = ["Place", "Share (%)", "k_s (µm)", "ΔC_F (%)", "Change (points)"]
     rows = []
     for place in result.survey.places:
         cells = [ABSENT] * 3
@@ -56,13 +56,13 @@ def _cleaning(result: "SurveyResult") -> list[Block]:
         so_far += gain
         per_area = gain * (0.01 / zone.place.share)
         rows.append([zone.place.name, amount(gain), amount(per_area), amount(so_far)])
-    headings = ["Place", f"Saves [{unit}]", "Per 1 % of the hull", "With those above"]
+    headings = ["Place", f"Saves ({unit})", "Per 1 % of the hull", "With those above"]
     note = f"Cleaning is taken to leave k_s = {significant(result.survey.cleaned.value * 1e6)} µm."
     names = [zone.place.name for zone in order]
     values, limits = [gain.value for gain in gains], [gain.u95 for gain in gains]
     return [
         Grid("Cleaning, best first", headings, rows, note),
-        Bars("What cleaning saves", f"Saving [{unit}]", names, values, limits),
+        Bars("What cleaning saves", f"Saving ({unit})", names, values, limits),
     ]
 
 
@@ -83,7 +83,7 @@ def survey_sheet(result: "SurveyResult") -> Sheet:
     answer = [headline(result.condition, result.penalty), _advice(result)]
     local = {zone.place.name: zone.local["delta_cf_percent"].value for zone in result.zones}
     blocks: list[Block] = [
-        hull_map(survey.places, local, "The hull's zones (schematic)", "ΔC_F [%]"),
+        hull_map(survey.places, local, "The hull's zones (schematic)", "ΔC_F (%)"),
         _places(result),
         *_cleaning(result),
     ]
@@ -95,7 +95,7 @@ def survey_sheet(result: "SurveyResult") -> Sheet:
         moved = {z.place.name: z.change["delta_cf_percent"] for z in result.zones if z.change}
         if moved:
             values, limits = [x.value for x in moved.values()], [x.u95 for x in moved.values()]
-            label = "Change in ΔC_F [percentage points]"
+            label = "Change in ΔC_F (percentage points)"
             blocks.append(Bars(f"Change since {when}", label, list(moved), values, limits))
     method = (
         "Each place's k_s is scaled by Granville's method with the nikuradse model, and weighted "

@@ -125,7 +125,7 @@ class Fits:
             numbers = (model.floor, model.cs, model.lower, model.upper, fit.rms)
             cells = [ABSENT if x is None else significant(float(x), 3) for x in numbers]
             rows.append([name, shown(k, 1e6), *cells, f"{self._shortfall(name):.1f}"])
-        headings = ["Model", "k [µm]", "A", "C_s", "k⁺ smooth", "k⁺ rough", "rms", "ΔAICc"]
+        headings = ["Model", "k (µm)", "A", "C_s", "k⁺ smooth", "k⁺ rough", "rms", "ΔAICc"]
         note = (
             f"Each k belongs to its own model; κ = {self.chosen.curve.model.kappa:g}. ΔAICc is the "
             "lag behind the best, allowing for the number of coefficients: under 2 is as good."
@@ -136,7 +136,7 @@ class Fits:
         """Against the chosen model's k⁺, so that all the curves meet the same points."""
         lengths = np.array([length.value for length in self.viscous_lengths])
         k = self.chosen.curve.k.value
-        scale, label = (k, f"k⁺, with k = {k * 1e6:.3g} µm") if k else (1e-3, "u_τ/ν [1/mm]")
+        scale, label = (k, f"k⁺, with k = {k * 1e6:.3g} µm") if k else (1e-3, "u_τ/ν (1/mm)")
         drawn = np.geomspace(lengths.max() * 2.5, lengths.min() / 2, 120)
         values, limits = [x.value for x in self.shifts], [x.u95 for x in self.shifts]
         curves = [Series("Measured", scale / lengths, values, y_error=limits, colour=0)]

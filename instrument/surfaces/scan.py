@@ -95,9 +95,9 @@ class Scan:
         x = (self.heights.start + along * np.arange(columns)) * scale
         if rows == 1:
             line = [Series("Height", x, values[0], "line")]
-            return Chart(self.name, f"Along the flow [{unit}]", "Height [µm]", line)
+            return Chart(self.name, f"Along the flow ({unit})", "Height (µm)", line)
         extent = (x[0], x[-1] + along * scale, 0.0, rows * down * scale)
-        labels = f"Along the flow [{unit}]", f"Across [{unit}]", "Height [µm]"
+        labels = f"Along the flow ({unit})", f"Across ({unit})", "Height (µm)"
         return Image(self.name, *labels, values[::-1], extent)
 
     def sheet(self) -> Sheet:
@@ -162,7 +162,7 @@ class Scans:
             numbers += [s.skewness, s.kurtosis, s.effective_slope]
             rows.append([scan.name, *(significant(number, 3) for number in numbers)])
         lengths_named = ["k_a", "k_rms", "k_p", "Rt50", "k_s, Flack", "k_s, Chan"]
-        headings = ["Scan", *(f"{name} [µm]" for name in lengths_named), "Sk", "Ku", "ES"]
+        headings = ["Scan", *(f"{name} (µm)" for name in lengths_named), "Sk", "Ku", "ES"]
         places = sum(bool(scan.rt50) for scan in self.scans)
         answer = f"AHR = {shown(self.ahr, 1e6, 'µm')}, from {places} of the ITTC's 100 places."
         return Sheet(
@@ -176,7 +176,7 @@ class Scans:
 def _distribution(values: Array) -> Chart:
     counts, edges = np.histogram(values[np.isfinite(values)] * 1e6, bins=50)
     line = Series("Heights", (edges[1:] + edges[:-1]) / 2, 100 * counts / counts.sum(), "line")
-    return Chart("Distribution of heights", "Height [µm]", "Share of points [%]", [line])
+    return Chart("Distribution of heights", "Height (µm)", "Share of points (%)", [line])
 
 
 def _spacing(given: Given | None) -> tuple[float, float] | None:

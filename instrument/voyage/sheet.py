@@ -159,7 +159,7 @@ def _power_chart(result: VoyageResult) -> Chart:
         "line" if result.reference == "trial" else "points",
     )
     series = [Series("kept rows, corrected", speed, drawn.power / 1e6), reference]
-    return Chart("Power against speed", "Corrected speed [kn]", "Power [MW]", series)
+    return Chart("Power against speed", "Corrected speed (kn)", "Power (MW)", series)
 
 
 def _charts(result: VoyageResult) -> list[Chart]:
@@ -187,11 +187,11 @@ def _charts(result: VoyageResult) -> list[Chart]:
     windows = {f"{n} days": result.days.centred(n, calendar.coverage) for n in (14, 30, 60, 90)}
     add("Averages over 14 to 90 days", _KPI, windows)
     if result.daily_ks is not None:
-        add("Roughness that would explain the penalty", "k_s [µm]", {window: result.daily_ks * 1e6})
+        add("Roughness that would explain the penalty", "k_s (µm)", {window: result.daily_ks * 1e6})
     compare("Both references", result.references)
     compare("Both speeds", result.speeds)
     gaps = {f"stw − {_NAMES[d.against]}": d.centred / KNOT for d in result.disagreements}
-    add(f"Disagreement of the speeds, {window}", "Difference [kn]", gaps)
+    add(f"Disagreement of the speeds, {window}", "Difference (kn)", gaps)
     return [*charts, _power_chart(result)]
 
 

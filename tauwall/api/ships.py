@@ -15,7 +15,7 @@ from tauwall.instrument.typed import Given
 from tauwall.instrument.validation import Validation, run_validation
 from tauwall.reduction.errors import InputError
 
-__all__ = ["ship", "survey", "validate"]
+__all__ = ["ShipResult", "SurveyResult", "Validation", "ship", "survey", "validate"]
 
 
 def ship(
@@ -51,7 +51,7 @@ def ship(
 
     Give one of `run` (a file, or a result of `reduce`), `ks`, `fouling`, `biofilm`, `barnacles`
     and `scan` (a file, or a result of `surface`). Quantities are text with units, or SI numbers.
-    A table is read with `columns`, `sheet`, `encoding` and `decimal`, as in `import_table`.
+    A table is read with `columns`, `sheet` and the other keywords of `import_table`.
 
     >>> round(ship(ks="1 mm", length="283 m", speed="15 kn").cf_rough.value * 1e3, 2)
     2.39

@@ -1,7 +1,7 @@
 """What a run, a scan or a velocity profile says of a surface.
 
 Quantities are text with units, or SI numbers. Each function that reads a table also takes
-`columns`, `sheet`, `encoding` and `decimal`, as `import_table` does.
+`columns`, `sheet` and the other keywords of `import_table`.
 """
 
 from typing import Unpack
@@ -15,7 +15,7 @@ from tauwall.instrument.tables.options import Reading, ReadOptions
 from tauwall.instrument.typed import Given
 from tauwall.reduction import log_wake
 
-__all__ = ["fit", "profile", "surface"]
+__all__ = ["Fits", "Profile", "Scan", "fit", "profile", "surface"]
 
 
 def fit(

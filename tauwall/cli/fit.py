@@ -1,14 +1,19 @@
 """tauwall fit"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from tauwall.cli import options
 from tauwall.cli.output import note, show
+from tauwall.cli.reading import reads_tables
+
+if TYPE_CHECKING:
+    from tauwall.instrument.tables import ReadOptions
 
 
+@reads_tables
 def fit(
     run: Annotated[Path, Argument(help="A run file, or a table with --rig.")],
     smooth: Annotated[Path | None, Option(help="The run's smooth baseline.")] = None,
@@ -26,10 +31,8 @@ def fit(
     as_json: options.Json = False,
     report: options.Report = None,
     figures: options.Figures = None,
-    columns: options.Columns = None,
-    sheet: options.Worksheet = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
+    *,
+    reading: "ReadOptions",
 ) -> None:
     """Fit each roughness model to a run, and export the best for CFD.
 
@@ -37,12 +40,10 @@ def fit(
     """
     from tauwall.api import surfaces
     from tauwall.instrument.files import require_new
-    from tauwall.instrument.tables import ReadOptions
 
     for path in filter(None, (coefficients, table)):
         require_new(path)
-    reading = vars(ReadOptions.from_cli(columns, sheet, encoding, decimal))
-    fits = surfaces.fit(run, smooth=smooth, rig=rig, model=model, k=k, **reading)
+    fits = surfaces.fit(run, smooth=smooth, rig=rig, model=model, k=k, **vars(reading))
     if table:
         note(f"Wrote {fits.save_table(table)}")
     if coefficients:

@@ -1,14 +1,18 @@
 """tauwall import"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from tauwall.cli.options import Columns, DateOrder, Decimal, Encoding, Worksheet
 from tauwall.cli.output import note, warn
+from tauwall.cli.reading import reads_tables
+
+if TYPE_CHECKING:
+    from tauwall.instrument.tables import ReadOptions
 
 
+@reads_tables
 def import_(
     table: Annotated[
         Path, Argument(help="CSV or other text, xlsx, LabVIEW, TDMS, TOA5, catman or BenchLink.")
@@ -18,11 +22,8 @@ def import_(
     specimen: Annotated[str, Option(help="What was tested.")] = "",
     operator: Annotated[str, Option(help="Who measured it.")] = "",
     location: Annotated[str, Option(help="Where it was measured.")] = "",
-    columns: Columns = None,
-    sheet: Worksheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    date_order: DateOrder = None,
+    *,
+    reading: "ReadOptions",
 ) -> None:
     """Make a run file from a logger's or a spreadsheet's table.
 
@@ -34,12 +35,10 @@ def import_(
     from tauwall.instrument.rig import load_rig
     from tauwall.instrument.runs.importing import import_table
     from tauwall.instrument.runs.saving import save_run
-    from tauwall.instrument.tables import ReadOptions
 
     require_new(out)
-    options = ReadOptions.from_cli(columns, sheet, encoding, decimal, date_order)
     run = import_table(
-        table, load_rig(rig), options, specimen=specimen, operator=operator, location=location
+        table, load_rig(rig), reading, specimen=specimen, operator=operator, location=location
     )
     warn(run.origin.notes if run.origin else ())
     save_run(out, run)

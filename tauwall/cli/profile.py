@@ -1,14 +1,19 @@
 """tauwall profile"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from tauwall.cli import options
 from tauwall.cli.output import show
+from tauwall.cli.reading import reads_tables
+
+if TYPE_CHECKING:
+    from tauwall.instrument.tables import ReadOptions
 
 
+@reads_tables
 def profile(
     file: Annotated[Path, Argument(help="A table of height and mean velocity, with units.")],
     nu: Annotated[str | None, Option(help="Kinematic viscosity, such as 1.0e-6.")] = None,
@@ -26,17 +31,14 @@ def profile(
     as_json: options.Json = False,
     report: options.Report = None,
     figures: options.Figures = None,
-    columns: options.Columns = None,
-    sheet: options.Worksheet = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
+    *,
+    reading: "ReadOptions",
 ) -> None:
     """Find u_τ, ΔU⁺ and the wall offset from a boundary layer's velocity profile.
 
     Example: tauwall profile traverse.csv --nu 1.0e-6
     """
     from tauwall.instrument.surfaces.velocity_profile import analyse_profile
-    from tauwall.instrument.tables import ReadOptions
 
     result = analyse_profile(
         file,
@@ -48,6 +50,6 @@ def profile(
         start=start,
         kappa=kappa,
         log_intercept=log_intercept,
-        options=ReadOptions.from_cli(columns, sheet, encoding, decimal),
+        options=reading,
     )
     show(result, as_json, report, figures)

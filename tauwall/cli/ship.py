@@ -1,13 +1,17 @@
 """tauwall ship"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from tauwall.cli import options
 from tauwall.cli.output import show
+from tauwall.cli.reading import reads_tables
 from tauwall.reduction.errors import InputError
+
+if TYPE_CHECKING:
+    from tauwall.instrument.tables import ReadOptions
 
 
 def _surface(text: str) -> Any:
@@ -33,6 +37,7 @@ _MODELS = (
 _METHODS = "The method that leads: granville (the default), momentum, townsin or hakim."
 
 
+@reads_tables
 def ship(
     run: Annotated[Path | None, Argument(help="A run file, or a table with --rig.")] = None,
     smooth: Annotated[Path | None, Option(help="The RUN's smooth baseline.")] = None,
@@ -68,22 +73,18 @@ def ship(
     as_json: options.Json = False,
     report: options.Report = None,
     figures: options.Figures = None,
-    columns: options.Columns = None,
-    sheet: options.Worksheet = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
+    *,
+    reading: "ReadOptions",
 ) -> None:
     """Say what a surface costs a ship, in friction, power and speed.
 
     Example: tauwall ship --length 283m --speed 15kn --ks 300um
     """
     from tauwall.api import ships, surfaces
-    from tauwall.instrument.tables import ReadOptions
 
     scanning: dict[str, Any] = {"cutoff": cutoff, "spacing": spacing, "unit": unit}
     if not scan and (any(scanning.values()) or missing is not None):
         raise InputError("--cutoff, --spacing, --unit and --missing go with --scan.")
-    reading = vars(ReadOptions.from_cli(columns, sheet, encoding, decimal))
     result = ships.ship(
         run,
         smooth=smooth,
@@ -93,7 +94,7 @@ def ship(
         biofilm=biofilm,
         barnacles=barnacles,
         cover=cover,
-        scan=surfaces.surface(scan, missing=missing, **scanning, **reading) if scan else None,
+        scan=surfaces.surface(scan, missing=missing, **scanning, **vars(reading)) if scan else None,
         ahr=ahr,
         ship=ship,
         length=length,
@@ -110,6 +111,6 @@ def ship(
         lower=lower,
         upper=upper,
         floor=floor,
-        **reading,
+        **vars(reading),
     )
     show(result, as_json, report, figures)

@@ -1,14 +1,19 @@
 """tauwall surface"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from tauwall.cli import options
 from tauwall.cli.output import show
+from tauwall.cli.reading import reads_tables
+
+if TYPE_CHECKING:
+    from tauwall.instrument.tables import ReadOptions
 
 
+@reads_tables
 def surface(
     files: Annotated[
         list[Path], Argument(help="Profiles or height maps. Several give a hull's AHR.")
@@ -34,17 +39,14 @@ def surface(
     as_json: options.Json = False,
     report: options.Report = None,
     figures: options.Figures = None,
-    columns: options.Columns = None,
-    sheet: options.Worksheet = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
+    *,
+    reading: "ReadOptions",
 ) -> None:
     """Give a scanned surface's statistics, and estimate its k_s.
 
     Example: tauwall surface trace.csv --cutoff 10mm
     """
     from tauwall.instrument.surfaces.scan import Scans, analyse_scan
-    from tauwall.instrument.tables import ReadOptions
 
     scans = [
         analyse_scan(
@@ -57,7 +59,7 @@ def surface(
             unit=unit,
             missing=missing,
             transpose=transpose,
-            options=ReadOptions.from_cli(columns, sheet, encoding, decimal),
+            options=reading,
         )
         for file in files
     ]

@@ -1,11 +1,17 @@
+"""tauwall voyage"""
+
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from tauwall.cli import options
 from tauwall.cli.output import note, show
+from tauwall.cli.reading import reads_tables
 from tauwall.reduction.errors import InputError
+
+if TYPE_CHECKING:
+    from tauwall.instrument.tables import ReadOptions
 
 
 def _pairs(entries: list[str]) -> dict[str, str | float]:
@@ -18,6 +24,7 @@ def _pairs(entries: list[str]) -> dict[str, str | float]:
     return pairs
 
 
+@reads_tables
 def voyage(
     log: Annotated[
         Path | None, Argument(help="A table with time, sog [kn] and power [kW], at least.")
@@ -51,18 +58,14 @@ def voyage(
     as_json: options.Json = False,
     report: options.Report = None,
     figures: options.Figures = None,
-    column: options.Columns = None,
-    sheet: options.Worksheet = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    date_order: options.DateOrder = None,
+    *,
+    reading: "ReadOptions",
 ) -> None:
     """Follow the power that hull and propeller add, from a ship's log.
 
     Example: tauwall voyage log.csv --ship ship.toml --window 60d
     """
     from tauwall.api.voyage import voyage_example
-    from tauwall.instrument.tables import ReadOptions
     from tauwall.instrument.voyage.analysis import analyse_voyage
 
     if example:
@@ -84,6 +87,6 @@ def voyage(
         limits=_pairs(limit or []),
         skip=skip or (),
         metocean=metocean or (),
-        options=ReadOptions.from_cli(column, sheet, encoding, decimal, date_order),
+        options=reading,
     )
     show(result, as_json, report, figures)
