@@ -132,7 +132,7 @@ class Controls(Card):
         self._station.command(take)
 
     def _tell(self, event: Event) -> None:
-        if event.kind == "start":
+        if event.kind in ("start", "end"):
             self.news.hide()
         elif event.kind in _WORTH_SHOWING and not self._is_in_a_banner(event):
             is_note = event.kind == "note"
@@ -147,6 +147,8 @@ class Controls(Card):
         station, status = self._station, self._station.status
         recording = status.state in ("recording", "paused")
         has_pump = bool(station.link and station.link.session.rig.file.pump)
+        if not recording and (focus := self._in_run.focusWidget()):
+            focus.clearFocus()
         self._in_run.setVisible(recording)
         self._by_hand.setVisible(status.manual or (has_pump and not station.running))
         for part in self._pump_parts:

@@ -58,8 +58,10 @@ class RunPage(QWidget):
         station.ended.connect(self._ended)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """On a small screen the chart needs the room. The figures are under Points too."""
-        self.results.figures.setVisible(self.window().height() >= _SHORT_WINDOW)
+        """On a small screen the charts need the room. The figures are under Points too."""
+        is_short = self.window().height() < _SHORT_WINDOW
+        self.results.figures.setVisible(not is_short)
+        self.strips.show_few(is_short)
 
     def open_files(self, paths: Sequence[Path]) -> None:
         self._station.open_plan(paths[0])

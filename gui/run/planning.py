@@ -4,14 +4,14 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLineEdit, QTabWidget, QWidget
 
 from tauwall.gui.context import RECORDING, RunRequest
 from tauwall.gui.run.plan_table import PlanTable
 from tauwall.gui.sheets import ChartView, SheetView
-from tauwall.gui.sheets.view import Warnings, prose
+from tauwall.gui.sheets.view import Warnings
 from tauwall.gui.station.file_bar import TOML, FileBar
 from tauwall.gui.station.forms import Form, labelled
 from tauwall.gui.station.station import Station
@@ -27,6 +27,7 @@ from tauwall.reduction.errors import InputError
 
 _MAIN_KEYS = ("replicates", "settle", "dwell")
 _PAUSE_IN_TYPING = 250
+_PATH_WIDTH = 140
 
 
 class DetailsCard(Card):
@@ -41,7 +42,7 @@ class DetailsCard(Card):
         self.location = tip(QLineEdit(), "Where on the hull the probe is.")
         self.location.setPlaceholderText("if on a hull")
         self.operator = QLineEdit(self._context.recall("operator"))
-        self.folder = prose("", "small")
+        self.folder = Label(role="small")
         self.change = button("Change…", self._change, "quiet")
         guarded = self._context.guarded
         self.start = button("Start run", guarded(partial(self._start, False)), "primary")
@@ -67,7 +68,10 @@ class DetailsCard(Card):
     def _show(self) -> None:
         station = self._station
         where = self.request.path if self.request else self._context.folder()
-        self.folder.setText(f"{'File' if self.request else 'Folder'}: {where}")
+        self.folder.ensurePolished()
+        metrics = self.folder.fontMetrics()
+        short = metrics.elidedText(str(where), Qt.TextElideMode.ElideLeft, _PATH_WIDTH)
+        tip(self.folder, str(where)).setText(f"{'File' if self.request else 'Folder'}: {short}")
         self.change.setText("Cancel" if self.request else "Change…")
         self.location.setReadOnly(self.request is not None)
         self.start.setText("Start simulated run" if station.simulated else "Start run")
@@ -133,7 +137,8 @@ class Planning(QWidget):
         time = row(self.length, None, self.pace, spacing=4)
         expect = Card("What to expect", time, self.outlook, self.warnings, self.chart, None)
         expect.body.setStretchFactor(self.chart, 100)
-        side = scrolled(cards := column(self.details, expect, spacing=12))
+        side = QWidget()
+        side.setLayout(cards := column(self.details, scrolled(expect), spacing=12))
         cards.setStretch(1, 1)
         side.setFixedWidth(310)
         self.setLayout(row(self.card, side, spacing=12))

@@ -13,6 +13,7 @@ from tauwall.gui.station.history import SPANS
 from tauwall.gui.station.station import Station
 from tauwall.gui.widgets import Card, clear, column, tip
 from tauwall.gui.widgets.choice import Choice
+from tauwall.instrument.rig.sensors import WATER_QUANTITIES
 from tauwall.reduction.arrays import Array
 
 _SHADES = ("point", "zero", "unused")
@@ -37,7 +38,7 @@ class Strip(Plot):
         self.box.sigResized.connect(self._forget_range)
         self.y_axis.setWidth(64)
         self.x_axis.setStyle(showValues=is_last)
-        self.setMinimumHeight(46 + 36 * is_last)
+        self.setMinimumHeight(64 + 36 * is_last)
         tip(self, f"{gauge.title}. {gauge.meaning}\n{_MEANING}")
         theme.changes().changed.connect(self._colour)
         self._colour()
@@ -96,24 +97,36 @@ class Strips(Card):
         super().__init__("Sensors")
         self._station = station
         self.strips: dict[str, Strip] = {}
+        self._few = False
         self.span = tip(Choice({f"Last {k}": v for k, v in SPANS.items()}), "How far back to show.")
         self.span.setMinimumWidth(124)
         self.span.currentIndexChanged.connect(self._frame)
         self.header.addWidget(self.span)
         self._stack = column(spacing=0)
         self.body.addLayout(self._stack, 1)
-        station.linked.connect(self._build)
+        station.linked.connect(self._relinked)
         station.framed.connect(self._draw)
+        self._relinked()
+
+    def show_few(self, few: bool) -> None:
+        """Leave out the water's temperature and salinity, which the readouts give well enough."""
+        if few != self._few:
+            self._few = few
+            self._build()
+
+    def _relinked(self) -> None:
+        link = self._station.link
+        self.span.choose(600.0 if link and link.session.clock.scale > 1 else 120.0)
         self._build()
 
     def _build(self) -> None:
         clear(self._stack)
         link = self._station.link
-        shown = gauges(link.session.rig) if link else []
+        every = gauges(link.session.rig) if link else []
+        shown = [g for g in every if not (self._few and g.name in WATER_QUANTITIES)]
         self.strips = {g.name: Strip(g, g is shown[-1]) for g in shown}
         for strip in self.strips.values():
             self._stack.addWidget(strip, 4 if strip.gauge is shown[-1] else 3)
-        self.span.choose(600.0 if link and link.session.clock.scale > 1 else 120.0)
         self._frame()
 
     def _frame(self) -> None:

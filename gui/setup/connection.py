@@ -78,8 +78,9 @@ class ConnectionCard(Card):
             device = devices[name]
             rate = f"{significant(device.rate, 3)} samples/s" if device.rate else ""
             state.say(*_STATES[device.state])
-            lines = filter(None, (device.identity, rate, device.problem))
-            detail.say("\n".join(lines), "warning" if device.problem else "")
+            problem = device.problem if device.state == "ok" else ""  # or it is in the banner
+            lines = filter(None, (device.identity, rate, problem))
+            detail.say("\n".join(lines), "warning" if problem else "")
 
 
 class SimulatorCard(Card):

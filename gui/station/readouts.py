@@ -10,6 +10,7 @@ from tauwall.gui.theme import mark
 from tauwall.gui.widgets import Card, Label, clear, row, tip
 from tauwall.instrument.calibration.guided import live_sensors
 from tauwall.instrument.present.numbers import ABSENT
+from tauwall.instrument.rig.sensors import WATER_QUANTITIES
 
 _FULL_WIDTH, _LEAST_WIDTH = 152, 112
 _STEADINESS = {True: ("● Steady", "good"), False: ("◐ Changing", "warning"), None: ("○ Still", "")}
@@ -59,7 +60,7 @@ class Readouts(QWidget):
         clear(self._grid)
         rig = self._station.link.session.rig if self._station.link else None
         self._gauges = gauges(rig) if rig else []
-        self._judged = set(live_sensors(rig) if rig else ()) - {"temperature", "salinity"}
+        self._judged = set(live_sensors(rig) if rig else ()) - set(WATER_QUANTITIES)
         self._drive = rig.file.pump.device if rig and rig.file.pump else None
         self.tiles = {g.name: Readout(g.title, g.symbol, g.unit, g.meaning) for g in self._gauges}
         if rig and "velocity" not in self.tiles:

@@ -7,7 +7,7 @@ import threading
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QMessageBox, QScrollArea
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMenu, QMessageBox, QScrollArea
 
 from tauwall.gui import errors, tasks, theme
 from tauwall.gui.context import CALIBRATE, RECORDING, RUN, SET_UP
@@ -224,5 +224,7 @@ def test_nothing_is_clipped_or_scrolls_sideways(connected, size):
         assert window.size().toTuple() == size
         areas = [area for area in window.findChildren(QScrollArea) if area.isVisible()]
         assert [area for area in areas if area.horizontalScrollBar().maximum()] == [], title
+        fields = [field for field in window.findChildren(QLineEdit) if field.isVisible()]
+        assert [f for f in fields if f.geometry().bottom() >= f.parent().height()] == [], title
         stop = window.sidebar.stop
         assert window.childAt(stop.mapTo(window, QPoint(20, stop.height() - 8))) is stop
