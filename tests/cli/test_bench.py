@@ -4,6 +4,7 @@ import json
 import socket
 import subprocess
 import sys
+import tempfile
 
 import pytest
 
@@ -103,7 +104,9 @@ def test_a_watchdog_that_is_off_fails_unless_it_is_waived():
     assert "watchdog off" in waived.warnings[0]
 
 
-def test_another_program_reads_what_simulate_serves(cli, tmp_path):
+def test_another_program_reads_what_simulate_serves(cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))  # a killed server leaves its files there
+    monkeypatch.setattr(tempfile, "tempdir", None)
     rig, served = tmp_path / "rig.toml", tmp_path / "elsewhere" / "served.toml"
     plan = tmp_path / "plan.toml"
     text = preset_rig("channel").text.replace('"socket://127.0.0.1:5020"', '"COM4"')
