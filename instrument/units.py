@@ -25,12 +25,14 @@ class Dimension:
 
 
 DIMENSIONS = {
-    "length": Dimension("m", "mm", "m mm cm km um=micron,microns nm in=inch,inches ft=feet"),
+    "length": Dimension(
+        "m", "mm", "m mm cm km um=micron,microns nm thou=mil,mils in=inch,inches ft=feet"
+    ),
     "area": Dimension("m^2", "m^2", "m^2=sqm cm^2 mm^2 in^2 ft^2"),
     "volume": Dimension("m^3", "m^3", "m^3 L mL ft^3"),
     "mass": Dimension("kg", "kg", "kg g tonne=t,mt,tonnes lb=lbs oz"),
     "time": Dimension("s", "s", "s=sec,secs ms=msec us min=mins h=hr,hrs day=d,days"),
-    "frequency": Dimension("Hz", "Hz", "Hz kHz"),
+    "frequency": Dimension("Hz", "Hz", "Hz=hertz kHz"),
     "rotation": Dimension("rad/s", "rpm", "rad/s rpm=r/min,1/min,rev/min rps=rev/s,hz"),
     "angle": Dimension("rad", "deg", "rad deg=°,degrees"),
     "velocity": Dimension(
@@ -46,7 +48,7 @@ DIMENSIONS = {
         "Pa",
         "Pa",
         "Pa=n/m^2 hPa kPa MPa bar mbar psi=psid,psig mmHg inHg mmH2O=mmwc,mmwg cmH2O "
-        "inH2O=inwc,inwg",
+        "inH2O=inwc,inwg kgf/cm^2=kg/cm^2",
     ),
     "force": Dimension("N", "N", "N kN mN lbf=lb,lbs kgf=kg gf=g ozf=oz"),
     "torque": Dimension("N*m", "kN*m", "N*m=nm kN*m=knm"),
@@ -129,9 +131,10 @@ def find_conversion(unit: str, dimension: str) -> Conversion | None:
     known = None if name in _CASE_MATTERS else _spellings(dimension).get(folded)
     if known == target:
         return Conversion(1.0)
-    # pint finds angles and ratios all alike, and would evaluate any arithmetic that it is given.
-    pure_number = dimension in ("angle", "rotation", "salinity", "bridge", "ratio")
-    if known is None and (pure_number or not _PLAIN_UNIT.fullmatch(name)):
+    # pint finds angles and ratios all alike, so that 300 rpm is 31 Hz to it. It would also
+    # evaluate any arithmetic that it is given.
+    only_listed = dimension in ("angle", "frequency", "rotation", "salinity", "bridge", "ratio")
+    if known is None and (only_listed or not _PLAIN_UNIT.fullmatch(name)):
         return None
     registry = _registry()
     try:

@@ -23,9 +23,9 @@ if TYPE_CHECKING:
     from tauwall.api.voyage import *  # noqa: F403
 
 _NAMES = {
-    "calibration": "calibrate",
+    "calibration": "CalibrationResult calibrate",
     "campaign": "CampaignResult DiskResult campaign campaign_example disk_shear",
-    "demos": "demo",
+    "demos": "Demo demo",
     "recording": "record recover",
     "reports": "figures report save_figures",
     "runs": (

@@ -1,31 +1,15 @@
 """The rig file's tables that recording needs and the reduction does not."""
 
-import re
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import Field, StrictBool, StrictInt, model_validator
 
 from tauwall.instrument.rig.sensors import Sensor
 from tauwall.instrument.settings import Settings, Unit, unknown_key
-from tauwall.instrument.units import Measured
 from tauwall.reduction.errors import InputError
 
-
-class DriveFrequency(Unit):
-    """A shaft's speed would convert too, to a number that has nothing to do with the drive."""
-
-    def read(self, given: Any) -> Measured:
-        measured = super().read(given)
-        if isinstance(given, str) and not re.search(r"(?i)hz|hertz", given):
-            raise InputError(
-                f"{given!r} is not in Hz; give the drive's output frequency, since the motor's "
-                "speed depends on its poles"
-            )
-        return measured
-
-
-Hertz = Annotated[float, DriveFrequency("frequency")]
+Hertz = Annotated[float, Unit("frequency")]
 
 
 class Pump(Settings):

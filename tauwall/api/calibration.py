@@ -2,15 +2,16 @@
 
 import datetime
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from typing import Unpack
 
 from tauwall.instrument.calibration.from_tables import read_readings
 from tauwall.instrument.calibration.result import CalibrationResult, conditions, fit_calibration
 from tauwall.instrument.files import PathLike
 from tauwall.instrument.rig import Rig, load_rig
-from tauwall.instrument.tables import ReadOptions
+from tauwall.instrument.tables.options import Reading, ReadOptions
 
-__all__ = ["calibrate"]
+__all__ = ["CalibrationResult", "calibrate"]
 
 
 def calibrate(
@@ -23,10 +24,7 @@ def calibrate(
     date: datetime.date | str | None = None,
     due: datetime.date | str | None = None,
     operator: str = "",
-    columns: Mapping[str, str] | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
+    **reading: Unpack[Reading],
 ) -> CalibrationResult:
     """Fit load against signal. The result has `slope`, `intercept`, `hysteresis` and `save(path)`.
 
@@ -39,6 +37,6 @@ def calibrate(
     )
     known = rig if rig is None or isinstance(rig, Rig) else load_rig(rig)
     paths = [tables] if isinstance(tables, str | os.PathLike) else tables
-    options = ReadOptions(columns or {}, sheet, encoding, decimal)
+    options = ReadOptions(**reading)
     result = fit_calibration(read_readings(paths, options, sensor, known), stated)
     return result.compared_with(known) if known else result

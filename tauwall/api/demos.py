@@ -12,7 +12,7 @@ from tauwall.instrument.presets import preset_kind, write_preset
 from tauwall.instrument.runs.journal import require_free
 from tauwall.reduction.errors import InputError
 
-__all__ = ["demo"]
+__all__ = ["Demo", "demo"]
 
 _TIME_SCALE = 300.0
 

@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from tauwall.cli.bench import Bench, Simulate, open_bench
-from tauwall.cli.options import Columns, Decimal, Encoding, Figures, Json, Report, Worksheet
+from tauwall.cli.options import Figures, Json, Report
 from tauwall.cli.output import note, show, warn
+from tauwall.cli.reading import reads_tables
 from tauwall.reduction.errors import InputError
 
 if TYPE_CHECKING:
     from tauwall.instrument.calibration.guided import Guide
     from tauwall.instrument.calibration.result import CalibrationResult
+    from tauwall.instrument.tables import ReadOptions
 
 
 def _take(typed: str, guide: "Guide", bench: Bench, lever_ratio: float) -> None:
@@ -55,6 +57,7 @@ def _guided(guide: "Guide", bench: Bench, stated: dict[str, Any]) -> "Calibratio
             note(f"  {error}")
 
 
+@reads_tables
 def calibrate(
     tables: Annotated[
         list[Path] | None,
@@ -79,10 +82,8 @@ def calibrate(
     as_json: Json = False,
     report: Report = None,
     figures: Figures = None,
-    columns: Columns = None,
-    sheet: Worksheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
+    *,
+    reading: "ReadOptions",
 ) -> None:
     """Fit a sensor's line to known loads, guided at the rig or from tables.
 
@@ -95,7 +96,6 @@ def calibrate(
     from tauwall.instrument.calibration.result import conditions, fit_calibration
     from tauwall.instrument.files import require_new
     from tauwall.instrument.rig import load_rig
-    from tauwall.instrument.tables import ReadOptions
     from tauwall.instrument.units import as_positive
 
     for path in filter(None, (out, report)):
@@ -109,8 +109,7 @@ def calibrate(
     if tables and simulate:
         raise InputError("--simulate is for calibrating live; leave it out, or give no table.")
     if tables:
-        options = ReadOptions.from_cli(columns, sheet, encoding, decimal)
-        result = fit_calibration(read_readings(tables, options, sensor, known), stated)
+        result = fit_calibration(read_readings(tables, reading, sensor, known), stated)
     elif known and out:
         from tauwall.instrument.calibration.guided import Guide
 

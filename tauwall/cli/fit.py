@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 @reads_tables
 def fit(
     run: Annotated[Path, Argument(help="A run file, or a table with --rig.")],
-    smooth: Annotated[Path | None, Option(help="The run's smooth baseline.")] = None,
-    rig: Annotated[Path | None, Option(help="The run's rig file.")] = None,
+    smooth: options.Smooth = None,
+    rig: options.RigFile = None,
     model: Annotated[str | None, Option(help="The model to export, if not the best.")] = None,
     k: Annotated[
         str | None, Option("--k", help="Write the curves for this length, such as 150um.")

@@ -13,30 +13,13 @@ Figures = Annotated[
     Path | None, Option("--figures", help="Also save the figures in this folder, as SVG and PNG.")
 ]
 
-_TABLES = "Reading tables"
-Columns = Annotated[
-    list[str] | None,
-    Option(
-        "--column",
-        metavar="NAME=HEADER",
-        help="Say which column holds what, with its unit if the file has none: "
-        "--column 'dp=Channel 1 [kPa]'. Repeatable.",
-        rich_help_panel=_TABLES,
-    ),
+Smooth = Annotated[
+    Path | None, Option("--smooth", help="A smooth run on the same rig, as the baseline.")
 ]
-Worksheet = Annotated[
-    str | None,
-    Option("--sheet", help="The worksheet, or TDMS group, to read.", rich_help_panel=_TABLES),
+RigFile = Annotated[
+    Path | None,
+    Option("--rig", help="The rig of a table. With a run file, it corrects the stored rig."),
 ]
-Encoding = Annotated[
-    str | None,
-    Option("--encoding", help="The text's code page, such as cp1250.", rich_help_panel=_TABLES),
-]
-Decimal = Annotated[
-    str | None,
-    Option("--decimal", help="The decimal mark: point or comma.", rich_help_panel=_TABLES),
-]
-DateOrder = Annotated[
-    str | None,
-    Option("--date-order", help="How dates are written: dmy, mdy or ymd.", rich_help_panel=_TABLES),
+Height = Annotated[
+    str | None, Option("--k", help="The roughness height for k⁺, like 150um. Default: k_s.")
 ]

@@ -7,7 +7,6 @@ from typer import Argument, Exit, Option
 
 from tauwall.cli import options, output
 from tauwall.cli.reading import reads_tables
-from tauwall.cli.reducing import Height, RigFile, Smooth
 
 if TYPE_CHECKING:
     from tauwall.instrument.analysis.batch import Comparison
@@ -34,9 +33,9 @@ def reduce(
     runs: Annotated[
         list[Path], Argument(metavar="RUN", help="Run files, tables (with --rig), or folders.")
     ],
-    smooth: Smooth = None,
-    k: Height = None,
-    rig: RigFile = None,
+    smooth: options.Smooth = None,
+    k: options.Height = None,
+    rig: options.RigFile = None,
     as_json: options.Json = False,
     budget: Annotated[
         bool, Option("--budget", help="Show each source's share of the uncertainty.")

@@ -8,7 +8,6 @@ from typer import Argument, Option
 from tauwall.cli import options
 from tauwall.cli.output import warn, write_documents
 from tauwall.cli.reading import reads_tables
-from tauwall.cli.reducing import Height, RigFile, Smooth
 
 if TYPE_CHECKING:
     from tauwall.instrument.tables import ReadOptions
@@ -25,9 +24,9 @@ def report(
         list[Path] | None,
         Option(help="The new .html or .pdf file; repeatable. Default: RUN.html, beside the run."),
     ] = None,
-    smooth: Smooth = None,
-    k: Height = None,
-    rig: RigFile = None,
+    smooth: options.Smooth = None,
+    k: options.Height = None,
+    rig: options.RigFile = None,
     monte_carlo: Annotated[
         bool, Option("--monte-carlo", help="Add a Monte Carlo cross-check.")
     ] = False,

@@ -40,8 +40,8 @@ _METHODS = "The method that leads: granville (the default), momentum, townsin or
 @reads_tables
 def ship(
     run: Annotated[Path | None, Argument(help="A run file, or a table with --rig.")] = None,
-    smooth: Annotated[Path | None, Option(help="The RUN's smooth baseline.")] = None,
-    rig: Annotated[Path | None, Option(help="The RUN's rig file.")] = None,
+    smooth: options.Smooth = None,
+    rig: options.RigFile = None,
     ks: Annotated[str | None, _surface("A roughness length, such as '300 ± 30 um'.")] = None,
     fouling: Annotated[str | None, _surface(_CLASSES)] = None,
     biofilm: Annotated[str | None, _surface("A biofilm's thickness, with --cover.")] = None,
