@@ -3,6 +3,7 @@
 The targets are 30 frames/s, an event loop whose 99th-percentile delay is under 50 ms, flat memory,
 and no sample lost while the window is frozen. The baseline is the same window with no rig. No real
 instrument here is that fast, so a stand-in driver makes the samples; the rest is the real thing.
+Memory rises by about 5 MB while the engine's five minutes of history fill, and then stays.
 
     python benchmarks/gui_live.py [SECONDS]
 

@@ -87,7 +87,7 @@ class Strip(Plot):
     def _has_a_scale(self, limits: tuple[float, float]) -> bool:
         """It takes two labels, and the axis leaves out one that is at its very end."""
         (bottom, top), height = limits, max(self.box.height(), 1.0)
-        edge = 5 * (top - bottom) / height
+        edge = 8 * (top - bottom) / height
         ticks = [tick for _, some in self.y_axis.tickValues(bottom, top, height) for tick in some]
         return sum(bottom + edge < tick < top - edge for tick in ticks) >= 2
 
