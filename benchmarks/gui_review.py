@@ -4,10 +4,11 @@ Opening is timed until the result and both traces are on screen, and is set agai
 same file whole with h5py. Panning is set against two plain pyqtgraph plots of the same traces, with
 its own clipping and peak thinning on. The targets are 2 s to open, and 30 frames/s at every zoom.
 CPU time is given too, since other work on the machine stretches the clock's.
-Without a screen, set QT_QPA_PLATFORM=offscreen.
+It draws on the display if there is one, and otherwise off screen.
 """
 
 import os
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -88,6 +89,8 @@ def seconds(times: Array) -> str:
 
 
 def main() -> None:
+    if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with tempfile.TemporaryDirectory() as folder:
         os.environ["TAUWALL_HOME"] = folder
         path = save_run(Path(folder, "hour.h5"), synthetic_run("An hour", 150e-6, RATE, SECONDS))

@@ -52,7 +52,7 @@ class Demo:
             return f"{truth}, which was NOT found."
         return (
             f"{truth}. The measured {shown(ks, 1e6, 'µm')} is off by "
-            f"{100 * (ks.value / self.true_ks - 1):+.1f} %, "
+            f"{100 * (ks.value / self.true_ks - 1):+z.1f} %, "
             f"{'within' if self.agrees else 'OUTSIDE'} its 95 % uncertainty."
         )
 
