@@ -160,7 +160,7 @@ def test_a_long_table_with_decimal_commas(read):
         ("time [s],dp [Pa]\n", "no rows"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text table"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "Save it as plain xlsx"),
-        (gzip.compress(b"a,b"), "Unpack"),
+        (gzip.compress(b"a,b", mtime=0), "Unpack"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"TDSm cut short", "TDMS|no data"),
         ("time,dp\n0,1\n", r"has no unit.*--column 'dp=dp \[Pa\]'"),
