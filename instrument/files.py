@@ -12,6 +12,8 @@ from tauwall.reduction.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
+JOURNAL_SUFFIX = ".journal"
+
 _WINDOWS_DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 
 
@@ -27,8 +29,30 @@ def require_new(path: PathLike) -> Path:
     return path
 
 
+def shell_word(path: PathLike) -> str:
+    """A path as it is typed in a command that a message suggests.
+
+    >>> print(shell_word("été/run.h5"), shell_word("panel A.h5"), shell_word("l'été.h5"))
+    été/run.h5 "panel A.h5" "l'été.h5"
+    """
+    text = str(path)
+    return text if re.fullmatch(r"[\w./\\:+-]+", text) else f'"{text}"'
+
+
+def unfinished(path: Path) -> str | None:
+    """What to do about a run that is as yet only a journal, if this is one."""
+    if path.exists() or not Path(f"{path}{JOURNAL_SUFFIX}").is_file():
+        return None
+    return (
+        f"{path} is not finished. If its recording was cut short, finish it with "
+        f"`tauwall recover {shell_word(path)}`."
+    )
+
+
 def require_file(path: PathLike) -> Path:
     path = Path(path)
+    if advice := unfinished(path):
+        raise InputError(advice)
     if not path.is_file():
         cause = "is a folder, not a file" if path.is_dir() else "does not exist"
         raise InputError(f"{path} {cause}. Check the name.")

@@ -16,7 +16,7 @@ from tauwall.instrument.analysis import charts, tabulating
 from tauwall.instrument.analysis.describing import headline
 from tauwall.instrument.analysis.reducing import RUN_SUFFIXES, reduce_file
 from tauwall.instrument.analysis.result import UNCERTAINTY_NOTE, Result
-from tauwall.instrument.files import PathLike
+from tauwall.instrument.files import JOURNAL_SUFFIX, PathLike
 from tauwall.instrument.present.numbers import shown
 from tauwall.instrument.present.sheet import Block, Grid, Sheet
 from tauwall.reduction.errors import InputError
@@ -91,9 +91,11 @@ def run_files(paths: Iterable[PathLike], tables: bool) -> list[Path]:
     suffixes, files = RUN_SUFFIXES + (TABLE_SUFFIXES if tables else ()), []
     for path in map(Path, paths):
         if path.is_dir():
+            # A run that is still a journal is listed too, so that it is reported and not missed.
+            names = {file.name.removesuffix(JOURNAL_SUFFIX) for file in path.iterdir()}
             found = [
                 file
-                for file in sorted(path.iterdir())
+                for file in sorted(path / name for name in names if name)
                 if file.suffix.lower() in suffixes and not file.name.startswith((".", "~$"))
             ]
             if not found:

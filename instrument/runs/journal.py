@@ -14,12 +14,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tauwall.instrument.files import PathLike, require_file, require_new, sync_folder
+from tauwall.instrument.files import (
+    JOURNAL_SUFFIX,
+    PathLike,
+    require_file,
+    require_new,
+    shell_word,
+    sync_folder,
+)
 from tauwall.instrument.runs.hdf5 import Block
 from tauwall.instrument.runs.model import Event, Run, Samples, Step
 from tauwall.reduction.errors import InputError
 
-SUFFIX = ".journal"
+SUFFIX = JOURNAL_SUFFIX
 VERSION = 1
 MAGIC = b"TAUWALL JOURNAL\n"
 OPENING = MAGIC + struct.pack("<I", VERSION)
@@ -202,6 +209,6 @@ def require_free(out: PathLike) -> Path:
     if os.path.lexists(journal_of(out)):
         raise InputError(
             f"{journal_of(out)} holds a run that is not finished, and is never overwritten. "
-            f"Finish it with `tauwall recover {out}`, and choose another name."
+            f"Finish it with `tauwall recover {shell_word(out)}`, and choose another name."
         )
     return out

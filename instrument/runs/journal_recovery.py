@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from tauwall.instrument.files import PathLike, require_new
+from tauwall.instrument.files import PathLike, require_new, shell_word
 from tauwall.instrument.present.sheet import Facts, Sheet
 from tauwall.instrument.runs import journal as records
 from tauwall.instrument.runs.hdf5 import Block, open_run
@@ -155,7 +155,7 @@ def not_made(out: Path, journal: Path, error: Exception) -> InputError:
     cause = buried[1] if buried else str(getattr(error, "strerror", None) or error).rstrip(".")
     return InputError(
         f"{out} could not be made: {cause}. The data are in its journal: mend the cause, then run "
-        f"`tauwall recover {journal}`. Add --out to write to another disk."
+        f"`tauwall recover {shell_word(journal)}`. Add --out to write to another disk."
     )
 
 
@@ -174,12 +174,13 @@ def finish(journal: Journal, out: Path) -> Recovered:
             if not _holds(out, run, contents.digests):
                 raise InputError(
                     f"{out} does not read back as it was written. The journal is kept: recover it "
-                    f"to another disk with `tauwall recover {journal.path} --out NEW.h5`."
+                    "to another disk with "
+                    f"`tauwall recover {shell_word(journal.path)} --out NEW.h5`."
                 )
         elif not _holds(out, run, contents.digests):
             raise InputError(
                 f"{out} exists, is not the run in {journal.path.name}, and is never overwritten. "
-                f"Use `tauwall recover {journal.path} --out NEW.h5`."
+                f"Use `tauwall recover {shell_word(journal.path)} --out NEW.h5`."
             )
     warnings = []
     if not contents.header:

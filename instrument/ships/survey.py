@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from tauwall.instrument.files import PathLike, sha256
+from tauwall.instrument.files import PathLike, sha256, unfinished
 from tauwall.instrument.present.sheet import Sheet
 from tauwall.instrument.ships import methods
 from tauwall.instrument.ships.condition import Condition, Penalty, penalty_json, ship_condition
@@ -144,14 +144,19 @@ def _zones(survey: Survey, ship: Condition) -> list[Zone]:
     if not zones:
         first = survey.places[0]
         raise InputError(
-            f"{survey.path}: no place has been measured yet. Record {first.name!r} as "
+            " ".join(_unfinished(survey))
+            or f"{survey.path}: no place has been measured yet. Record {first.name!r} as "
             f"{survey.run_path(first)}, or give it a run, ks or fouling key."
         )
     return zones
 
 
+def _unfinished(survey: Survey) -> list[str]:
+    return [advice for place in survey.pending() if (advice := unfinished(survey.run_path(place)))]
+
+
 def _coverage_warnings(survey: Survey, zones: list[Zone]) -> list[str]:
-    warnings = []
+    warnings = _unfinished(survey)
     if pending := survey.pending():
         warnings.append(f"Not yet measured: {', '.join(place.name for place in pending)}.")
     if (covered := sum(zone.place.share for zone in zones)) < 1 - 2 * ROUNDING or pending:

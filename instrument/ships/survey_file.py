@@ -148,6 +148,7 @@ def create_survey(
         "# Give each place its share of the wetted area, and list each side from bow to stern.\n"
         '# A place\'s run is the file named after it, such as "bow-port.h5", unless it has\n'
         "# a run, ks or fouling key.\n"
+        '# Above the places, name the probe\'s run on a smooth plate: smooth = "smooth.h5".\n'
     )
     return _saved(guide + tomlkit.dumps(content), path, replace=False)
 

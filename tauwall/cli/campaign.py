@@ -45,6 +45,7 @@ def campaign(
     """
     from tauwall.api import campaign as api
     from tauwall.instrument.campaign import analyse_campaign
+    from tauwall.instrument.files import shell_word
 
     if sum(map(bool, (file, example, radius or rotation))) != 1 or bool(radius) != bool(rotation):
         raise InputError(
@@ -53,7 +54,7 @@ def campaign(
         )
     if example:
         file = api.campaign_example(example)
-        note(f"Wrote a synthetic example. To repeat this: tauwall campaign {file}")
+        note(f"Wrote a synthetic example. To repeat this: tauwall campaign {shell_word(file)}")
     if file:
         show(analyse_campaign(file, speed, reading), as_json, report, figures)
     elif radius and rotation:

@@ -16,11 +16,12 @@ def init(
 
     Example: tauwall init channel my-rig
     """
+    from tauwall.instrument.files import shell_word
     from tauwall.instrument.presets import write_preset
 
     rig, plan = write_preset(kind, folder)
     print(f"Wrote {rig} and {plan}")
-    rig_word, plan_word = (f'"{path}"' if " " in str(path) else path for path in (rig, plan))
+    rig_word, plan_word = shell_word(rig), shell_word(plan)
     note(
         "Edit them to describe your rig. To try them with no hardware:\n"
         f"  tauwall check {rig_word} --simulate\n"

@@ -66,13 +66,15 @@ def voyage(
     Example: tauwall voyage log.csv --ship ship.toml --window 60d
     """
     from tauwall.api.voyage import voyage_example
+    from tauwall.instrument.files import shell_word
     from tauwall.instrument.voyage.analysis import analyse_voyage
 
     if example:
         if log or ship:
             raise InputError("--example makes its own log and ship file; give it alone.")
         log, ship = voyage_example(example)
-        note(f"Wrote a synthetic example. To repeat this: tauwall voyage {log} --ship {ship}")
+        again = f"tauwall voyage {shell_word(log)} --ship {shell_word(ship)}"
+        note(f"Wrote a synthetic example. To repeat this: {again}")
     if log is None or ship is None:
         raise InputError(
             "Give a log and a ship file: tauwall voyage log.csv --ship ship.toml. "

@@ -40,6 +40,14 @@ def test_the_hull_is_weighted_by_area_and_cleaning_is_ranked_by_gain(tmp_path):
     assert result.warnings == []
 
 
+def test_a_place_whose_run_was_cut_short_is_to_be_recovered(tmp_path):
+    (tmp_path / "b.h5.journal").touch()
+    result = survey(typed(tmp_path / "s.toml", a=("50 %", "200um"), b=("50 %", None)))
+    assert any("tauwall recover" in warning and "b.h5" in warning for warning in result.warnings)
+    with pytest.raises(InputError, match="tauwall recover"):
+        survey(typed(tmp_path / "t.toml", a=("50 %", None), b=("50 %", None)))
+
+
 def test_probe_runs_give_back_the_planted_roughness(probed):
     planted = [120e-6, 340e-6, 650e-6, 90e-6, 210e-6, 420e-6]
     assert [zone.roughness.curve.k.value for zone in probed.zones] == pytest.approx(
