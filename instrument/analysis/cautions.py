@@ -10,6 +10,7 @@ from tauwall.instrument.analysis.readings import BACKWARDS, NO_READINGS, NO_SPEE
 from tauwall.instrument.analysis.result import Point
 from tauwall.instrument.analysis.sensor_errors import identity
 from tauwall.instrument.present.numbers import shown
+from tauwall.instrument.rig import Rig
 from tauwall.instrument.rig.sensors import WATER_QUANTITIES
 from tauwall.instrument.units import DIMENSIONS, find_conversion
 from tauwall.reduction.baseline import BaselineSummary
@@ -121,6 +122,18 @@ def about_baseline(rough: Observed, smooth: Observed, summary: BaselineSummary) 
                 yield f"The smooth run had another {name} sensor or calibration: no error cancels."
     already = set(about_run(rough))
     yield from (f"Smooth run: {line}" for line in about_run(smooth) if line not in already)
+
+
+def about_mounting(before: Rig, after: Rig, smooth: Rig) -> Iterable[str]:
+    """A size that both runs had, and that was corrected in only one of them."""
+    for name, declared in after.section.section_type.sizes.items():
+        old, new, theirs = (rig.section.sizes.get(name) for rig in (before, after, smooth))
+        if declared.remounted and old and new and theirs and theirs.value == old.value != new.value:
+            yield (
+                f"The {name} is corrected for this run, but not for the smooth run. If it was "
+                "wrong there too, ΔU⁺ and k_s are now off: correct the smooth run and save its "
+                "analysis, or correct both with --rig."
+            )
 
 
 def about_fit(reduced: SkinFriction, kappa: float) -> Iterable[str]:

@@ -130,6 +130,7 @@ def reduce_run(
             baseline = Baseline(reference.observations)
             summary = baseline.summary()
             warnings += cautions.about_baseline(observed, reference, summary)
+            warnings += cautions.about_mounting(base_rig, observed.rig, reference.rig)
             changes += [f"smooth run: {change}" for change in _changes(reference, smooth_edits)]
         reduced = reduce_observations(observed.observations, baseline, height, monte_carlo)
         points = list(_points(observed, reduced, baseline, height))

@@ -36,6 +36,25 @@ def test_a_correction_reaches_the_smooth_run_unless_it_is_of_the_mounting(import
     assert height.baseline.factor.value == plain.baseline.factor.value
 
 
+def test_a_height_corrected_in_only_one_of_the_runs_is_warned_of(cli, imported):
+    rough, smooth = imported
+    correction, warning = ("--set", "height=22.4mm"), "but not for the smooth run"
+    assert warning not in cli("reduce", rough, "--smooth", smooth).err
+    assert warning in cli("reduce", rough, "--smooth", smooth, *correction).err
+    cli("reduce", smooth, *correction, "--save-analysis")
+    assert warning not in cli("reduce", rough, "--smooth", smooth, *correction).err
+
+
+def test_a_run_that_is_still_a_journal_is_not_passed_over(cli, imported, tmp_path):
+    run = tmp_path / "cut short.h5"
+    for journal in (f"{run.name}.journal", f"{imported[0].name}.journal"):
+        (tmp_path / journal).touch()
+    assert f'`tauwall recover "{run}"`' in cli("reduce", run).err
+    found = tauwall.compare(tmp_path)
+    assert len(found.results) == 2
+    assert [failure.file for failure in found.failures] == [str(run)]
+
+
 def test_saved_edits_move_with_their_folder(cli, imported, tmp_path, tmp_path_factory):
     rough, smooth = imported
     edits = ["--smooth", smooth, "--exclude", "2,3.1", "--k", "150um", "--set", "height=22.4mm"]
