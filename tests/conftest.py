@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from dataclasses import dataclass
@@ -9,11 +10,17 @@ from hypothesis import settings
 from tauwall.cli import main
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already use every core
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
 REFERENCE = Path(__file__).resolve().parents[2] / "shared"
+
+
+def pytest_collection_finish():
+    """Every GUI test ends with a full collection, which need not walk all that was imported."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

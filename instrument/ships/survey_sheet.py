@@ -75,6 +75,10 @@ def _advice(result: "SurveyResult") -> str:
     leads = [(order[0].cleaning["delta_cf"] - z.cleaning["delta_cf"], z) for z in order[1:]]
     if close := [zone.place.name for lead, zone in leads if lead.value <= lead.u95]:
         advice += f", though {' or '.join(close)} may save as much"
+    per_area = [(zone.cleaning["delta_cf"] * (1 / zone.place.share), zone) for zone in order]
+    most, best = max(per_area, key=lambda pair: pair[0].value)
+    if (lead := most - per_area[0][0]).value > lead.u95:
+        advice += f". For its area, {best.place.name} repays most"
     return f"{advice}."
 
 

@@ -30,6 +30,7 @@ COMMANDS = {
         "validate": "validate",
     },
 }
+_HELP = {"help_option_names": ["-h", "--help"]}
 
 
 def _show_version(asked: bool) -> None:
@@ -67,7 +68,7 @@ def build_app() -> Any:
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode="markdown",
-        context_settings={"help_option_names": ["-h", "--help"]},
+        context_settings=_HELP,
     )
     app.callback()(_options)
     for panel, commands in COMMANDS.items():
@@ -77,8 +78,9 @@ def build_app() -> Any:
     group: Any = typer.main.get_command(app)
     for command in (group, *group.commands.values()):
         hints = get_type_hints(command.callback)
-        for parameter in command.params:
-            parameter.metavar = parameter.metavar or _placeholder(parameter, hints[parameter.name])
+        for parameter in command.get_params(command.context_class(command, **_HELP)):
+            hint = hints.get(parameter.name)
+            parameter.metavar = parameter.metavar or _placeholder(parameter, hint)
     return group
 
 

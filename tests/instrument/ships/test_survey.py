@@ -136,3 +136,10 @@ def test_a_file_that_has_since_changed_gets_no_hash(tmp_path):
     result = survey(path)
     path.write_text("edited")
     assert list(result.sources) == [("Survey", "s.toml, which has changed since it was read")]
+
+
+def test_the_advice_names_a_small_zone_that_repays_more_for_its_area(tmp_path):
+    path = typed(tmp_path / "s.toml", Flat=("90 %", "300 um"), Bow=("10 %", "1000 um"))
+    advice = survey(path).sheet().answer[1]
+    assert advice.startswith("Clean Flat first")
+    assert advice.endswith("For its area, Bow repays most.")
