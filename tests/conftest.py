@@ -8,6 +8,7 @@ import pytest
 from hypothesis import settings
 
 from tauwall.cli import main
+from tests.qt_libraries import why_qt_cannot_load
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already use every core
@@ -16,6 +17,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 REFERENCE = Path(__file__).resolve().parents[2] / "shared"
+
+
+def pytest_addoption(pluginmanager):
+    """The last hook before pytest-qt loads Qt, and ends the whole run if it cannot."""
+    if why_qt_cannot_load() and not os.environ.get("TAUWALL_REQUIRE_ALL_TESTS"):
+        pluginmanager.set_blocked("pytest-qt")
 
 
 def pytest_collection_finish():

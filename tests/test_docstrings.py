@@ -5,6 +5,7 @@ import importlib
 
 import pytest
 
+from tests.qt_libraries import why_qt_cannot_load
 from tests.test_package import LAYERS, ROOT
 
 MODULES = [
@@ -17,5 +18,7 @@ MODULES = [
 
 @pytest.mark.parametrize("name", MODULES)
 def test_docstring_examples(name):
+    if name.startswith("tauwall.gui") and why_qt_cannot_load():
+        pytest.skip(why_qt_cannot_load())
     failed, attempted = doctest.testmod(importlib.import_module(name.removesuffix(".__init__")))
     assert (failed, attempted > 0) == (0, True)

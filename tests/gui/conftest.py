@@ -7,6 +7,8 @@ import re
 
 import pytest
 
+from tests.qt_libraries import why_qt_cannot_load
+
 THREAD_WARNING = re.compile(r"thread|QObject::|QBasicTimer|QPainter|QBackingStore", re.IGNORECASE)
 
 
@@ -68,20 +70,12 @@ def desk(open_desk):
     return open_desk()
 
 
-def _why_qt_cannot_load():
-    try:
-        import PySide6.QtWidgets  # noqa: F401
-    except ImportError as error:
-        return f"Qt's system libraries cannot be loaded: {error}"
-    return ""
-
-
 class _Skipped(pytest.Module):
     def collect(self):
-        pytest.skip(_why_qt_cannot_load(), allow_module_level=True)
+        pytest.skip(why_qt_cannot_load(), allow_module_level=True)
 
 
 def pytest_pycollect_makemodule(module_path, parent):
-    if _why_qt_cannot_load() and not os.environ.get("TAUWALL_REQUIRE_ALL_TESTS"):
+    if why_qt_cannot_load() and not os.environ.get("TAUWALL_REQUIRE_ALL_TESTS"):
         return _Skipped.from_parent(parent, path=module_path)
     return None
