@@ -10,7 +10,7 @@ from pathlib import Path
 from string import Template
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QColor, QPalette
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
 from tauwall.instrument.present.sheet import PALETTE
@@ -121,6 +121,18 @@ def _palette(of: Colours) -> QPalette:
     return palette
 
 
+def _fitting_font(font: QFont) -> QFont:
+    """The pages are laid out for Arial's widths, so a wider face such as DejaVu is narrowed."""
+    sample, in_arial = "Calibrate and zero the pressure drop 22.5 mm", 286
+    font.setFamilies(["Segoe UI", "Noto Sans", "Liberation Sans", font.family()])
+    font.setPixelSize(14)
+    for stretch in range(98, 82, -2):
+        if QFontMetricsF(font).horizontalAdvance(sample) <= 1.01 * in_arial:
+            break
+        font.setStretch(stretch)
+    return font
+
+
 def apply(name: str) -> None:
     """Restyle the whole application as "light" or "dark"."""
     application = QApplication.instance()
@@ -132,10 +144,7 @@ def apply(name: str) -> None:
         return
     if not application.styleSheet():
         application.setStyle("Fusion")
-        font = application.font()
-        font.setFamilies(["Segoe UI", "Noto Sans", "Liberation Sans", font.family()])
-        font.setPixelSize(14)
-        application.setFont(font)
+        application.setFont(_fitting_font(application.font()))
     changes().current = chosen
     application.setStyleSheet("")  # going straight from one sheet to another is thrice as slow
     application.setPalette(_palette(chosen))

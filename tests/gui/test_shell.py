@@ -182,13 +182,13 @@ def test_theme_layout_folder_and_edits_are_remembered(open_desk, tmp_path):
     dialog = desk.window.context.ask_folder("Save runs in", RECORDING, print)
     dialog.filesSelected.emit([str(tmp_path)])
     desk.window.context.remember_folder("runs", tmp_path.parent)  # only read from
-    desk.window.resize(720, 560)
+    desk.window.resize(780, 560)
     desk.leave()
     theme.apply("light")
 
     window = type(desk.window)()
     assert theme.colours() is theme.DARK
-    assert (window.width(), window.height(), window.station.simulated) == (720, 560, True)
+    assert (window.width(), window.height(), window.station.simulated) == (780, 560, True)
     assert window.context.folder() == tmp_path
     assert window.station.rig.parsed.section.diameter.value == pytest.approx(0.031)
     assert window.station.rig.modified
