@@ -38,6 +38,7 @@ class ReadOptions:
     date_order: str | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "columns", self.columns or {})  # a caller may give None
         if self.decimal is not None and self.decimal.lower() not in _DECIMALS:
             raise InputError(f"--decimal is {self.decimal!r}; give point or comma.")
         if self.date_order is not None and self.date_order.lower() not in ("dmy", "mdy", "ymd"):

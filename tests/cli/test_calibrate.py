@@ -3,6 +3,7 @@ import io
 
 import pytest
 
+import tauwall
 from tauwall.api.calibration import calibrate
 from tauwall.instrument.calibration.in_rig import calibration_warnings, with_calibration
 from tauwall.instrument.presets import write_preset
@@ -110,3 +111,8 @@ def test_bad_input_is_named_and_nothing_is_written(cli, table, tmp_path, options
     assert done.code == 1
     assert cause in done.err
     assert not (tmp_path / "c.toml").exists()
+
+
+def test_columns_may_be_given_as_none(tmp_path):
+    (tmp_path / "loads.csv").write_text("load [N],signal [V]\n0,0\n2,1\n4,2\n6,3\n")
+    assert tauwall.calibrate(tmp_path / "loads.csv", columns=None).slope.value == pytest.approx(2)
