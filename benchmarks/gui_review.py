@@ -25,6 +25,7 @@ from tauwall.gui import tasks, theme
 from tauwall.gui.context import Context
 from tauwall.gui.review.example import synthetic_run
 from tauwall.gui.review.page import ReviewPage
+from tauwall.gui.shell.application import new_application
 from tauwall.instrument.runs.model import Run
 from tauwall.instrument.runs.saving import save_run
 from tauwall.reduction.arrays import Array
@@ -94,8 +95,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.environ["TAUWALL_HOME"] = folder
         path = save_run(Path(folder, "hour.h5"), synthetic_run("An hour", 150e-6, RATE, SECONDS))
-        application = QApplication([])
-        tasks.GarbageCollector(application)
+        new_application()
         theme.apply("light")
         page = ReviewPage(Context())
         page.resize(1160, 680)

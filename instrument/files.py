@@ -11,6 +11,7 @@ from pathlib import Path
 from tauwall.reduction.errors import InputError
 
 PathLike = str | os.PathLike[str]
+Stamp = tuple[int, int] | None
 
 JOURNAL_SUFFIX = ".journal"
 
@@ -104,6 +105,15 @@ def write_text(path: PathLike, text: str, replace: bool = False) -> Path:
     with new_file(path, replace) as draft:
         draft.write_text(text, encoding="utf-8", newline="")
     return Path(path)
+
+
+def stamp(path: Path) -> Stamp:
+    """What tells one state of a file from another."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
 
 
 def sha256(path: PathLike) -> str:

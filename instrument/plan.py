@@ -17,7 +17,6 @@ from pydantic import (
 
 from tauwall.instrument import settings
 from tauwall.instrument.files import PathLike
-from tauwall.instrument.rig.wiring import Hertz
 from tauwall.instrument.settings import FormatVersion, Settings, Unit
 from tauwall.instrument.units import Measured, parse_number
 from tauwall.reduction.errors import InputError
@@ -90,7 +89,9 @@ class Zero(Settings):
 class PlanStep(Settings):
     """A key left out takes the plan's value."""
 
-    frequency: Hertz | None = Field(default=None, description="Hold this drive frequency")
+    frequency: Annotated[float, Unit("frequency")] | None = Field(
+        default=None, description="Hold this drive frequency"
+    )
     flow: Annotated[float, Unit("flow")] | None = Field(default=None, description="Hold this flow")
     velocity: Annotated[float, Unit("velocity")] | None = Field(
         default=None, description="Hold this velocity"

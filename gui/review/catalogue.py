@@ -8,9 +8,10 @@ from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 
-from tauwall.gui.review.sources import Stamp, is_table, stamp
+from tauwall.gui.review.sources import is_table
 from tauwall.instrument.analysis.batch import TABLE_SUFFIXES
 from tauwall.instrument.analysis.reducing import RUN_SUFFIXES
+from tauwall.instrument.files import Stamp, stamp
 from tauwall.instrument.runs.hdf5 import open_run
 from tauwall.reduction.errors import InputError
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from tauwall.gui.errors import sentence
-from tauwall.gui.review.sources import Recipe, Source, stamp, surroundings
+from tauwall.gui.review.sources import Recipe, Source, surroundings
 from tauwall.gui.sheets.exporting import free_name
 from tauwall.gui.tasks import Task
 from tauwall.instrument.analysis import (
@@ -21,6 +21,7 @@ from tauwall.instrument.analysis import (
     save_edits,
 )
 from tauwall.instrument.analysis.corrections import corrected
+from tauwall.instrument.files import stamp
 from tauwall.instrument.present.sheet import Block
 from tauwall.instrument.rig import Rig
 from tauwall.instrument.runs.model import Run

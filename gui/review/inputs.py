@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QWidget
 from tauwall.gui.context import Context
 from tauwall.gui.sheets.glossary import explain
 from tauwall.gui.widgets import Label, button, column, row, tip
-from tauwall.instrument.runs.journal import SUFFIX as JOURNAL
+from tauwall.instrument.files import JOURNAL_SUFFIX
 
 Field = TypeVar("Field", bound=QWidget)
 
@@ -55,7 +55,7 @@ class DropPage(QWidget):
 
     def takes(self, path: Path) -> bool:
         """What a page does not take goes to the window."""
-        return path.suffix != JOURNAL
+        return path.suffix != JOURNAL_SUFFIX
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(map(self.takes, _files(event.mimeData()))):
@@ -65,7 +65,9 @@ class DropPage(QWidget):
     def dropEvent(self, event: QDropEvent) -> None:
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
-        self.open_files([path for path in _files(event.mimeData()) if path.suffix != JOURNAL])
+        self.open_files(
+            [path for path in _files(event.mimeData()) if path.suffix != JOURNAL_SUFFIX]
+        )
 
 
 class Stack(QStackedWidget):

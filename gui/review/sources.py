@@ -11,13 +11,12 @@ from pathlib import Path
 
 from tauwall.instrument.analysis import Edits, Result, load_edits, load_run, reduce_run
 from tauwall.instrument.analysis.reducing import RUN_SUFFIXES
-from tauwall.instrument.files import require_file
+from tauwall.instrument.files import Stamp, require_file, stamp
 from tauwall.instrument.rig import Rig, load_rig, parse_rig
 from tauwall.instrument.runs.model import Run
 from tauwall.instrument.tables import ReadOptions
 from tauwall.reduction.errors import InputError
 
-Stamp = tuple[int, int] | None
 _MOST_NEIGHBOURS = 500
 
 
@@ -42,15 +41,6 @@ class Recipe:
 
 def is_table(path: Path) -> bool:
     return path.suffix.lower() not in RUN_SUFFIXES
-
-
-def stamp(path: Path) -> Stamp:
-    """What tells one state of a file from another."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_mtime_ns, status.st_size
 
 
 def surroundings(paths: Iterable[Path], suffixes: tuple[str, ...]) -> dict[Path, Stamp]:

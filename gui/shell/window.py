@@ -28,8 +28,7 @@ from tauwall.gui.station.station import Station
 from tauwall.gui.studies import PAGES as STUDIES
 from tauwall.gui.widgets import Banner, Label, column, row, scrolled
 from tauwall.instrument.acquisition.messages import Ending
-from tauwall.instrument.runs.journal import SUFFIX as JOURNAL
-from tauwall.instrument.runs.journal import journal_of
+from tauwall.instrument.files import JOURNAL_SUFFIX, unfinished
 
 _SIMULATED = "SIMULATOR: no instrument is read, and runs are marked as simulated"
 
@@ -93,7 +92,7 @@ class MainWindow(QMainWindow):
         """Each goes to its page, and an unfinished run is offered for recovery."""
         by_page: dict[str, list[Path]] = {}
         for path in paths:
-            if path.suffix == JOURNAL or (journal_of(path).exists() and not path.exists()):
+            if path.suffix == JOURNAL_SUFFIX or unfinished(path):
                 self.recovery.look(path.absolute().parent)
             else:
                 by_page.setdefault(page_for(path), []).append(path)

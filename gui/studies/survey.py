@@ -21,7 +21,7 @@ from tauwall.gui.theme import mark
 from tauwall.gui.widgets import Label, button, column, row
 from tauwall.instrument.analysis import load_run
 from tauwall.instrument.present.sheet import Sheet
-from tauwall.instrument.runs.journal import SUFFIX as JOURNAL
+from tauwall.instrument.runs.journal import journal_of
 from tauwall.instrument.ships.hull_map import hull_map
 from tauwall.instrument.ships.survey import analyse_survey
 from tauwall.instrument.ships.survey_file import Place, Survey, assign_run, load_survey
@@ -67,7 +67,7 @@ def _new_run_path(survey: Survey, place: Place) -> Path:
     """Measuring a place again keeps its earlier run."""
     path, number = survey.beside(f"{place.key}.h5"), 1
     taken = {survey.run_path(other) for other in survey.places if other is not place}
-    while path.exists() or path in taken or path.with_name(path.name + JOURNAL).exists():
+    while path.exists() or path in taken or journal_of(path).exists():
         number += 1
         path = survey.beside(f"{place.key}-{number}.h5")
     return path

@@ -43,8 +43,9 @@ _CROWD = 400  # more points than this are drawn small, and as pixels in a vector
 _DAY = 86400.0
 # DejaVu has no East Asian letters, so whichever of these the computer has stand behind it.
 _FALLBACKS = ("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "PingFang SC", "Noto Sans CJK JP")
+_INSTALLED = set(fontManager.get_font_names())
 _STYLE: dict[Any, Any] = {
-    "font.family": ["DejaVu Sans", *(f for f in _FALLBACKS if f in fontManager.get_font_names())],
+    "font.family": ["DejaVu Sans", *(f for f in _FALLBACKS if f in _INSTALLED)],
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.titleweight": "bold",

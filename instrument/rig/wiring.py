@@ -9,12 +9,12 @@ from tauwall.instrument.rig.sensors import Sensor
 from tauwall.instrument.settings import Settings, Unit, unknown_key
 from tauwall.reduction.errors import InputError
 
-Hertz = Annotated[float, Unit("frequency")]
-
 
 class Pump(Settings):
     device: str = Field(description="The [devices] table of the drive")
-    max_frequency: Hertz = Field(default=50.0, description="The drive is never asked for more")
+    max_frequency: Annotated[float, Unit("frequency")] = Field(
+        default=50.0, description="The drive is never asked for more"
+    )
     flow_at_max: Annotated[float, Unit("flow")] | None = Field(
         default=None, description="The flow at max_frequency, roughly"
     )

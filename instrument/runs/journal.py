@@ -26,7 +26,6 @@ from tauwall.instrument.runs.hdf5 import Block
 from tauwall.instrument.runs.model import Event, Run, Samples, Step
 from tauwall.reduction.errors import InputError
 
-SUFFIX = JOURNAL_SUFFIX
 VERSION = 1
 MAGIC = b"TAUWALL JOURNAL\n"
 OPENING = MAGIC + struct.pack("<I", VERSION)
@@ -71,7 +70,7 @@ class Record(NamedTuple):
 def journal_of(path: PathLike) -> Path:
     """The journal of a run file: its name with `.journal` added."""
     path = Path(path)
-    return path if path.suffix == SUFFIX else path.with_name(path.name + SUFFIX)
+    return path if path.suffix == JOURNAL_SUFFIX else path.with_name(path.name + JOURNAL_SUFFIX)
 
 
 def _checksum(kind: bytes, payload: bytes) -> int:
@@ -204,7 +203,7 @@ class Journal:
 def require_free(out: PathLike) -> Path:
     """Refuse a name that a finished run, or the journal of an unfinished one, already has."""
     out = require_new(out)
-    if out.suffix == SUFFIX:
+    if out.suffix == JOURNAL_SUFFIX:
         raise InputError(f"{out} is named like a journal. Give a name that ends in .h5.")
     if os.path.lexists(journal_of(out)):
         raise InputError(

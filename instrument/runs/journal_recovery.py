@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from tauwall.instrument.files import PathLike, require_new, shell_word
+from tauwall.instrument.files import JOURNAL_SUFFIX, PathLike, require_new, shell_word
 from tauwall.instrument.present.sheet import Facts, Sheet
 from tauwall.instrument.runs import journal as records
 from tauwall.instrument.runs.hdf5 import Block, open_run
@@ -219,7 +219,7 @@ def recover(path: PathLike, out: PathLike | None = None) -> Recovered:
 def find_unrecovered(folder: PathLike) -> list[Path]:
     """The run files that `recover` can make in a folder. Runs being recorded are left out."""
     found = []
-    for path in sorted(Path(folder).glob(f"*{records.SUFFIX}")):
+    for path in sorted(Path(folder).glob(f"*{JOURNAL_SUFFIX}")):
         with suppress(InputError, OSError):
             Journal.reopen(path).close()
             found.append(path.with_suffix(""))

@@ -239,6 +239,7 @@ def analyse_survey(
     survey = survey if isinstance(survey, Survey) else load_survey(survey)
     if (ship := ship or survey.load_ship()) is None:
         raise InputError(f'{survey.path} names no ship. Add ship = "FILE", or give --ship.')
+    ship = load_ship(ship)
     condition = ship_condition(ship, speed=survey.speed if speed is None else speed)
     zones = _zones(survey, condition)
     penalty = _cost(_mean(zones, [zone.local["delta_cf"] for zone in zones]), condition)
@@ -248,7 +249,7 @@ def analyse_survey(
         *_zone_warnings(zones, condition),
     ]
     earlier = since if since is None or isinstance(since, Survey) else load_survey(since)
-    files = [("Ship", load_ship(ship).path), *_files(survey)]
+    files = [("Ship", ship.path), *_files(survey)]
     files += [(f"{role} (earlier)", path) for role, path in _files(earlier)] if earlier else []
     result = SurveyResult(survey, condition, zones, penalty, None, None, warnings, Sources(files))
     return _compared(result, earlier) if earlier else result
